@@ -1,0 +1,71 @@
+"""Benchmark metaheuristics, with every result refereed and set beside a lower bound.
+
+The names listed here and those in `mhbench.kernels` are the public interface. Every other
+module is private. Names load on first use, which keeps the command line quick to start.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "core.algorithm": "Algorithm",
+    "core.capabilities": "Branch Branching Construction LocalSearch MipModel Neighbourhood "
+    "Relaxation Selection",
+    "core.errors": "Infeasible InputError",
+    "core.params": "param",
+    "core.problem": "Problem Table",
+    "core.record": "RunRecord",
+    "core.run": "Run",
+    "core.sources": "load",
+    "core.suite": "Case Published Reference Suite",
+    "analysis.results": "Results",
+    "api": "compare load_results run_study solve",
+    "kit.checks": "check_plugin",
+    "tuning.outcome": "Tuning",
+    "tuning.tune": "tune",
+}
+_MODULES = {name: module for module, names in _HOMES.items() for name in names.split()}
+__all__ = sorted(_MODULES)
+
+if TYPE_CHECKING:
+    from mhbench.analysis.results import Results as Results
+    from mhbench.api import compare as compare
+    from mhbench.api import load_results as load_results
+    from mhbench.api import run_study as run_study
+    from mhbench.api import solve as solve
+    from mhbench.core.algorithm import Algorithm as Algorithm
+    from mhbench.core.capabilities import Branch as Branch
+    from mhbench.core.capabilities import Branching as Branching
+    from mhbench.core.capabilities import Construction as Construction
+    from mhbench.core.capabilities import LocalSearch as LocalSearch
+    from mhbench.core.capabilities import MipModel as MipModel
+    from mhbench.core.capabilities import Neighbourhood as Neighbourhood
+    from mhbench.core.capabilities import Relaxation as Relaxation
+    from mhbench.core.capabilities import Selection as Selection
+    from mhbench.core.errors import Infeasible as Infeasible
+    from mhbench.core.errors import InputError as InputError
+    from mhbench.core.params import param as param
+    from mhbench.core.problem import Problem as Problem
+    from mhbench.core.problem import Table as Table
+    from mhbench.core.record import RunRecord as RunRecord
+    from mhbench.core.run import Run as Run
+    from mhbench.core.sources import load as load
+    from mhbench.core.suite import Case as Case
+    from mhbench.core.suite import Published as Published
+    from mhbench.core.suite import Reference as Reference
+    from mhbench.core.suite import Suite as Suite
+    from mhbench.kit.checks import check_plugin as check_plugin
+    from mhbench.tuning.outcome import Tuning as Tuning
+    from mhbench.tuning.tune import tune as tune
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'mhbench' has no attribute {name!r}")
+    return getattr(import_module(f"mhbench.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""The built-in algorithms. They know capabilities, never problems."""

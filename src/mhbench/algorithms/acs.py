@@ -1,0 +1,33 @@
+"""Ant Colony System (Dorigo and Gambardella, 1997)."""
+
+from mhbench.algorithms.colony import AntAlgorithm, Generation
+from mhbench.algorithms.trails import Trails, quality
+from mhbench.core.capabilities import Array, Construction
+from mhbench.core.params import param
+
+
+class AntColonySystem(AntAlgorithm):
+    """Ant Colony System: greedy ants that wear trails down as they go."""
+
+    customary = {"ants": (10, 10)}
+
+    q0: float = param(0.9, low=0.0, high=1.0, help="Chance of taking the best-looking option")
+    evaporation: float = param(0.1, low=1e-6, high=1.0, log=True, tune=(0.01, 0.9), help="Rate of the global trail update")
+    local_evaporation: float = param(0.1, low=0.0, high=1.0, log=True, tune=(0.005, 0.9), help="Rate of the local trail update")
+
+    def initial_trail(self, cost: float, decisions: int) -> float:
+        return quality(cost) / decisions
+
+    def build(self, construction: Construction, trails: Trails, ants: int, within: Array | None) -> tuple[Array, Array]:
+        return construction.build(
+            trails.values,
+            ants,
+            beta=self.beta,
+            q0=self.q0,
+            fade=self.local_evaporation,
+            fade_to=trails.initial,
+            within=within,
+        )
+
+    def update(self, trails: Trails, generation: Generation) -> None:
+        trails.pull(generation.best, self.evaporation, quality(generation.best_cost))

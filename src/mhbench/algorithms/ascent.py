@@ -1,0 +1,56 @@
+"""Subgradient ascent on a problem's relaxation, as `lh` and `acs-lh` use it."""
+
+import math
+
+from mhbench import subgradient
+from mhbench.core.algorithm import Algorithm
+from mhbench.core.capabilities import Relaxation
+from mhbench.core.params import param
+from mhbench.core.run import Run
+
+_EXHAUSTED = 1e-3
+"""The step factor at which the ascent starts again from its best multipliers."""
+
+
+class Ascending(Algorithm):
+    """The parameters of the ascent."""
+
+    relaxation: str = param("site", choices=("site", "pooled"), tune=False, help="Which relaxation gives the bound")
+    step_rule: str = param("deflected", choices=subgradient.RULES, help="How multipliers move")
+    step_size: float = param(0.5, low=1e-3, high=2.0, log=True, tune=(0.05, 2.0), help="First share of the Polyak step")
+    step_patience: int = param(8, low=1, high=10**6, log=True, tune=(2, 60), help="Steps without gain before they shrink")
+    deflection: float = param(
+        0.3,
+        low=0.01,
+        high=1.0,
+        log=True,
+        when={"step_rule": ["deflected", "volume"]},
+        help="A new subgradient's share of the direction",
+    )
+
+
+class Ascent:
+    def __init__(self, run: Run, settings: Ascending) -> None:
+        self._run, self._settings = run, settings
+        kind = {} if settings.relaxation == "site" else {"kind": settings.relaxation}
+        self.relaxation = run.use(Relaxation, **kind)
+        self._state, self._vectors = subgradient.begin(
+            self.relaxation.start(),
+            subgradient.RULES.index(settings.step_rule),
+            settings.step_size,
+            settings.deflection,
+            settings.step_patience,
+        )
+        self._trial, self._factor = self._vectors[subgradient.TRIAL], self._state["factor"]
+
+    def step(self) -> None:
+        """Solve the relaxation, report its bound, and move the multipliers."""
+        run = self._run
+        bound, gradient = self.relaxation.solve(self._trial)
+        if bound > run.lower_bound:
+            run.report_bound(bound)
+        if math.isfinite(bound):
+            subgradient.advance(self._state, self._vectors, bound, gradient, run.best_cost)
+        if self._factor[0] < _EXHAUSTED:
+            self._factor[0] = self._settings.step_size * run.rng.uniform(0.1, 1.0)
+            self._trial[:] = self._vectors[subgradient.CENTRE]

@@ -1,0 +1,109 @@
+"""The engine that the ant colony variants share. They differ only in their trail rules."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from mhbench.algorithms.improver import Improver, Searching
+from mhbench.algorithms.trails import Trails
+from mhbench.core.capabilities import Array, Construction
+from mhbench.core.params import param
+from mhbench.core.run import Run
+
+_MOST_DECISIONS = 20_000_000
+"""A colony holds no more ants than this many decisions make, to bound its memory."""
+
+
+@dataclass
+class Generation:
+    """One iteration's solutions, and the best so far."""
+
+    solutions: Array
+    costs: Array
+    best: Array
+    best_cost: float
+
+
+class AntAlgorithm(Searching):
+    needs: ClassVar[tuple[type, ...]] = (Construction,)
+    customary: ClassVar[dict[str, tuple[Any, Any]]] = {"ants": (25, 0)}
+    """The values of parameters left unset, with local search and without."""
+
+    ants: int | None = param(
+        None, low=0, high=100_000, log=True, tune=(1, 60), help="Ants an iteration; 0 is one a decision"
+    )
+    beta: float = param(2.0, low=0.0, high=20.0, tune=(0.0, 6.0), help="Weight of visibility")
+    visibility: str = param(
+        "marginal",
+        choices=("marginal", "static"),
+        tune=False,
+        help="The problem's best, or the literature's 1 / cost",
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name, values in self.customary.items():
+            if getattr(self, name) is None:
+                setattr(self, name, values[not self.local_search])
+
+    def initial_trail(self, cost: float, decisions: int) -> float:
+        """The first value of every trail, given a greedy solution's cost."""
+        raise NotImplementedError
+
+    def update(self, trails: Trails, generation: Generation) -> None:
+        """The trail rule, applied after each iteration."""
+        raise NotImplementedError
+
+    def build(self, construction: Construction, trails: Trails, ants: int, within: Array | None) -> tuple[Array, Array]:
+        alpha = getattr(self, "alpha", 1.0)
+        weights = trails.values if alpha == 1.0 else (trails.values / trails.values.max()) ** alpha
+        return construction.build(weights, ants, beta=self.beta, within=within)
+
+    def solve(self, run: Run) -> None:
+        colony = Colony(run, self)
+        while not run.done:
+            colony.iterate()
+            colony.improver.deepen()
+
+
+class Colony:
+    """One colony at work. Making it reports a greedy solution."""
+
+    def __init__(self, run: Run, rules: AntAlgorithm) -> None:
+        self._run, self._rules = run, rules
+        static = {"visibility": "static"} if rules.visibility == "static" else {}
+        self._construction = construction = run.use(Construction, **static)
+        self._ants = min(rules.ants or construction.decisions, max(1, _MOST_DECISIONS // construction.decisions))
+        self.improver = Improver(run, rules)
+        solution, cost = construction.greedy()
+        improved = self.improver.report(solution, cost)[1]
+        self._scaled = math.isfinite(min(cost, improved))
+        self.trails = self._new_trails(cost if cost < math.inf else improved if self._scaled else 1.0)
+
+    def _new_trails(self, cost: float) -> Trails:
+        return Trails(self._construction, self._rules.initial_trail(cost, self._construction.decisions))
+
+    def iterate(self, within: Array | None = None, improved: int | None = None) -> Generation | None:
+        """Send out the ants, improve the best `improved` of them (or all), and update the trails."""
+        run = self._run
+        ants = min(self._ants, run.evaluations_left)
+        solutions, costs = self._rules.build(self._construction, self.trails, ants, within)
+        if self.improver.search is None:
+            leader = costs.argmin()
+            run.report(solutions[leader], costs[leader], evaluations=len(costs))
+        else:
+            order = costs.argsort(kind="stable")[:improved]
+            for ant in order:
+                solutions[ant], costs[ant] = self.improver.report(solutions[ant], costs[ant])
+                if run.done:
+                    return None
+            run.count(len(costs) - len(order))
+        if run.best_cost == np.inf:
+            return None
+        if not self._scaled:
+            self.trails, self._scaled = self._new_trails(run.best_cost), True
+        generation = Generation(solutions, costs, run.best, run.best_cost)
+        self._rules.update(self.trails, generation)
+        return generation

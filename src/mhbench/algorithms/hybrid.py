@@ -1,0 +1,52 @@
+"""The hybrid of Lagrangian relaxation and Ant Colony System (Castillo Brevis, 2008)."""
+
+from mhbench.algorithms.acs import AntColonySystem
+from mhbench.algorithms.ascent import Ascending, Ascent
+from mhbench.algorithms.colony import Colony
+from mhbench.core.capabilities import Construction, Relaxation
+from mhbench.core.params import param
+from mhbench.core.run import Run
+
+
+class Hybrid(Ascending, AntColonySystem):
+    """Hybrid: a relaxation opens sites and gives a bound, and ants assign customers."""
+
+    needs = (Construction, Relaxation)
+    presets = {
+        # The thesis gives no step rule: this is the textbook one.
+        "castillo2008": {
+            "ants": 10,
+            "iterations": 2500,
+            "q0": 0.9,
+            "beta": 2.0,
+            "evaporation": 0.1,
+            "local_evaporation": 0.1,
+            "visibility": "static",
+            "local_search": False,
+            "relaxation": "pooled",
+            "steps": 1,
+            "step_rule": "polyak",
+            "step_size": 2.0,
+            "step_patience": 30,
+        }
+    }
+
+    steps: int = param(10, low=1, high=10_000, log=True, tune=(1, 40), help="Subgradient steps for each colony")
+    iterations: int = param(0, low=0, tune=False, help="Stop after this many colonies; 0 is no limit")
+
+    def solve(self, run: Run) -> None:
+        colony, ascent = Colony(run, self), Ascent(run, self)
+        iteration = 0
+        while iteration < self.iterations or not self.iterations:
+            iteration += 1
+            for _ in range(self.steps):
+                ascent.step()
+                if run.done:
+                    return
+            colony.iterate(ascent.relaxation.selected(), improved=1)
+            if self.local_search and not run.done:
+                # Ants seldom pack tight sites, which the relaxation's own assignment can.
+                colony.improver.report(*ascent.relaxation.repair())
+                colony.improver.deepen()
+            if run.done:
+                return

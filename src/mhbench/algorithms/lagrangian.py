@@ -1,0 +1,28 @@
+"""The Lagrangian heuristic."""
+
+from mhbench.algorithms.ascent import Ascending, Ascent
+from mhbench.algorithms.improver import Improver, Searching
+from mhbench.core.capabilities import Relaxation
+from mhbench.core.params import param
+from mhbench.core.run import Run
+
+
+class LagrangianHeuristic(Ascending, Searching):
+    """Lagrangian heuristic: subgradient ascent, with each relaxed solution repaired."""
+
+    needs = (Relaxation,)
+    presets = {"miranda2008": {"relaxation": "pooled", "step_rule": "polyak", "step_size": 2.0, "step_patience": 30, "intensify": 0.0, "steps": 1}}
+
+    steps: int = param(5, low=1, high=10_000, log=True, tune=(1, 40), help="Subgradient steps for each repair")
+
+    def solve(self, run: Run) -> None:
+        ascent, improver = Ascent(run, self), Improver(run, self)
+        ascent.step()
+        improver.report(*ascent.relaxation.repair())
+        while not run.done:
+            for _ in range(self.steps):
+                ascent.step()
+                if run.done:
+                    return
+            improver.report(*ascent.relaxation.repair())
+            improver.deepen()

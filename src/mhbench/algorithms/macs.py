@@ -1,0 +1,38 @@
+"""Multiple colonies, proposed as future work in Castillo Brevis (2008)."""
+
+import numpy as np
+
+from mhbench.algorithms.acs import AntColonySystem
+from mhbench.algorithms.colony import Colony
+from mhbench.core.capabilities import Construction, Selection
+from mhbench.core.params import param
+from mhbench.core.run import Run
+
+
+class MultipleColonies(AntColonySystem):
+    """Multiple colonies: one chooses sites, and another assigns customers to them."""
+
+    needs = (Construction, Selection)
+    customary = {"ants": (3, 10)}
+
+    scouts: int = param(5, low=1, high=1000, log=True, tune=(1, 30), help="Ants that choose sites, an iteration")
+    site_q0: float = param(0.8, low=0.0, high=1.0, help="Chance that a scout takes the best-looking site")
+    site_evaporation: float = param(0.1, low=0.001, high=1.0, log=True, tune=(0.01, 0.9), help="Rate of both updates of the sites' trails")
+
+    def solve(self, run: Run) -> None:
+        colony, selection = Colony(run, self), run.use(Selection)
+        # Site trails are relative: they fade to 1 with use, and the best design lifts its own.
+        trails, rate = np.ones(selection.size), self.site_evaporation
+        while not run.done:
+            for _ in range(self.scouts):
+                opened = selection.size if run.best is None else int(selection.used(run.best).sum())
+                count = opened + int(run.rng.choice((-1, 0, 0, 1)))
+                sites = selection.pick(trails, count, beta=self.beta, q0=self.site_q0)
+                trails[sites] += rate * (1.0 - trails[sites])
+                colony.iterate(sites, improved=1)
+                if run.done:
+                    return
+            if run.best is not None:
+                best = selection.used(run.best)
+                trails[best] += rate * (selection.size - trails[best])
+            colony.improver.deepen()

@@ -1,0 +1,77 @@
+"""MAX-MIN Ant System (Stützle and Hoos, 2000)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from mhbench.algorithms.colony import AntAlgorithm, Generation
+from mhbench.algorithms.trails import Trails, quality
+from mhbench.core.capabilities import Array
+from mhbench.core.params import param
+from mhbench.core.run import Run
+
+_SCHEDULE = ((25, 25), (75, 5), (125, 3), (250, 2))
+"""Up to each age of a restart, how often its best deposits. Later it always does."""
+
+
+@dataclass
+class Restart:
+    """What has happened since the trails were last reset."""
+
+    best: Array | None = None
+    cost: float = math.inf
+    age: int = 0
+    idle: int = 0
+
+
+class MaxMinAntSystem(AntAlgorithm):
+    """MAX-MIN Ant System: one ant deposits, and trails stay within limits."""
+
+    customary = {"ants": (25, 0), "evaporation": (0.2, 0.02)}
+
+    alpha: float = param(1.0, low=0.0, high=10.0, tune=(0.5, 3.0), help="Weight of trails")
+    evaporation: float | None = param(None, low=1e-6, high=1.0, log=True, tune=(0.01, 0.9), help="Share of each trail lost an iteration")
+    p_best: float = param(0.05, low=1e-9, high=0.99, log=True, tune=(0.001, 0.9), help="Chance of rebuilding the best solution at convergence; sets the lower limit")
+    patience: int = param(250, low=1, high=10**9, log=True, tune=(10, 500), help="Iterations without gain before converged trails are reset")
+
+    def solve(self, run: Run) -> None:
+        self._restart = Restart()
+        super().solve(run)
+
+    def initial_trail(self, cost: float, decisions: int) -> float:
+        self._decisions = decisions
+        return quality(cost) / (self.evaporation or 1.0)
+
+    def limits(self, cost: float, options: int) -> tuple[float, float]:
+        """The least and greatest trail, given the best cost and the options at a decision."""
+        upper = quality(cost) / (self.evaporation or 1.0)
+        each = self.p_best ** (1 / self._decisions)
+        # Candidate lists leave about 20 options, and half of them are still free on average.
+        free = max(1.0, min(options, 20) / 2)
+        return min(upper, upper * (1 - each) / (each * free)), upper
+
+    def update(self, trails: Trails, generation: Generation) -> None:
+        restart, leader = self._restart, generation.costs.argmin()
+        solution, cost = generation.solutions[leader], generation.costs[leader]
+        restart.age, restart.idle = restart.age + 1, restart.idle + 1
+        if cost < restart.cost:
+            restart.best, restart.cost, restart.idle = solution, cost, 0
+        every = next((every for age, every in _SCHEDULE if restart.age < age), 1)
+        if not self.local_search:
+            every = _SCHEDULE[0][1]
+        if restart.best is not None and restart.age % every == 0:
+            solution, cost = restart.best, restart.cost
+        lower, upper = self.limits(generation.best_cost, trails.values.shape[1])
+        trails.evaporate(self.evaporation or 1.0)
+        trails.deposit(solution[None], [quality(cost)])
+        np.clip(trails.values, lower, upper, out=trails.values)
+        if restart.idle >= self.patience and self._converged(trails, solution, lower):
+            trails.values.fill(upper)
+            self._restart = Restart()
+
+    @staticmethod
+    def _converged(trails: Trails, solution: Array, lower: float) -> bool:
+        """Whether hardly more trails stand out than one solution uses."""
+        strong = trails.values > lower + 0.05 * (trails.values.max() - lower)
+        return bool(strong.sum() <= 1.1 * len(trails.used(solution)))

@@ -1,0 +1,48 @@
+"""Pheromone trails, and the steps from which each variant's rule is made."""
+
+from typing import Any
+
+import numpy as np
+
+from mhbench.core.capabilities import Array, Construction
+from mhbench.kernels import kernel
+
+
+def quality(cost: Any) -> Any:
+    """What a solution deposits: 1 / cost, kept finite for a cost of zero."""
+    return 1.0 / (np.maximum(cost, 1e-100) if isinstance(cost, np.ndarray) else max(cost, 1e-100))
+
+
+@kernel
+def _add(trails: Any, components: Any, amounts: Any) -> None:
+    for row in range(len(components)):
+        for index in components[row]:
+            trails[index] += amounts[row]
+
+
+class Trails:
+    """A matrix of trails, all `initial` at first."""
+
+    def __init__(self, construction: Construction, initial: float) -> None:
+        self.values = np.full(construction.shape, initial)
+        self.initial = initial
+        self._flat, self._components = self.values.reshape(-1), construction.components
+
+    def used(self, solution: Array) -> Array:
+        """The flat indices of one solution's trails."""
+        return self._components(solution[None])[0]
+
+    def evaporate(self, rate: float) -> None:
+        self.values *= 1.0 - rate
+        # Unused trails would sink to subnormal numbers, on which arithmetic is very slow.
+        np.maximum(self.values, 1e-60 * self.initial, out=self.values)
+
+    def deposit(self, solutions: Array, amounts: Any) -> None:
+        """Add each amount to the trails of its solution."""
+        components = np.ascontiguousarray(self._components(solutions), dtype=np.int64)
+        _add(self._flat, components, np.asarray(amounts, dtype=float))
+
+    def pull(self, solution: Array, rate: float, level: float) -> None:
+        """Move one solution's trails the share `rate` of the way to `level`."""
+        used = self.used(solution)
+        self._flat[used] = (1.0 - rate) * self._flat[used] + rate * level

@@ -1,0 +1,1 @@
+"""The plugin interface and the referee. Imports no problem and no algorithm."""

@@ -1,0 +1,42 @@
+"""The base class of algorithms."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, dataclass_transform
+
+from mhbench.core.params import parameters
+
+if TYPE_CHECKING:
+    from mhbench.core.run import Run
+
+
+@dataclass_transform(kw_only_default=True)
+class Algorithm:
+    """A search method. Subclasses are dataclasses whose fields, made by `param`, are validated.
+
+    Any object with a `solve(run)` method, or a function of `run`, works as an algorithm too.
+    """
+
+    interface: ClassVar[int] = 1
+    """The version of the plugin interface that this algorithm was written for."""
+
+    needs: ClassVar[tuple[type, ...]] = ()
+    """The capabilities that a problem must offer."""
+
+    presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
+    """Named settings, chosen by `preset=NAME` in a spec."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        dataclasses.dataclass(cls, kw_only=True)
+
+    def __post_init__(self) -> None:
+        for name, parameter in parameters(type(self)).items():
+            setattr(self, name, parameter.accept(getattr(self, name)))
+
+    def warm_up(self) -> None:
+        """Import what `solve` needs, off the clock. Raise InputError if it is not installed."""
+
+    def solve(self, run: "Run") -> None:
+        """Search until `run.done`, giving solutions to `run.report`."""
+        raise NotImplementedError(f"{type(self).__name__} must define solve(self, run)")

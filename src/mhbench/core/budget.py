@@ -1,0 +1,46 @@
+"""How much a run may spend."""
+
+import math
+import numbers
+from dataclasses import dataclass
+
+from mhbench.core.errors import InputError, whole_number
+
+
+@dataclass(frozen=True)
+class Budget:
+    """CPU seconds, solutions built, or whichever ends first."""
+
+    time: float | None = None
+    evaluations: int | None = None
+
+    @classmethod
+    def of(cls, time: float | None, evaluations: int | None, usual: float) -> "Budget":
+        """A validated budget; `usual` seconds if neither limit is given."""
+        if evaluations is not None:
+            evaluations = whole_number("evaluations", evaluations, 1)
+        elif time is None:
+            time = usual
+        return cls(None if time is None else positive("time", time), evaluations)
+
+    @property
+    def grace(self) -> float:
+        """The CPU time after which reports no longer count."""
+        return math.inf if self.time is None else self.time + max(0.1 * self.time, 0.01)
+
+    def __str__(self) -> str:
+        time = [f"{self.time:g} CPU s"] if self.time else []
+        built = [f"{self.evaluations:,} evaluations"] if self.evaluations else []
+        return " or ".join(time + built)
+
+    def flags(self) -> list[str]:
+        """The command-line options that give this budget."""
+        time = ["--time", f"{self.time:.12g}"] if self.time else []
+        return time + (["--evaluations", str(self.evaluations)] if self.evaluations else [])
+
+
+def positive(name: str, value: object) -> float:
+    """`value`, once it is known to be a number above zero and of a sane size."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 < float(value) < 1e8:
+        raise InputError(f"{name} must be a number above 0 and below 100,000,000, not {value!r}")
+    return float(value)

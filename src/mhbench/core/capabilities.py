@@ -1,0 +1,181 @@
+"""What a problem can offer to algorithms.
+
+A solution is a one-dimensional integer array whose meaning is the problem's own. A cost of
+infinity marks an infeasible one. Returned arrays belong to the caller, and arguments are
+never changed. Each capability is made for one run, and returns early when its time is up.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+class Construction(ABC):
+    """Builds solutions one decision at a time, guided by a matrix of trails.
+
+    `run.use(Construction, visibility="static")` asks for the literature's plain visibility
+    in place of the problem's best.
+    """
+
+    shape: tuple[int, int]
+    """The shape of the trail matrix."""
+
+    decisions: int
+    """How many decisions make a solution."""
+
+    @abstractmethod
+    def greedy(self) -> tuple[Array, float]:
+        """A quick solution that follows visibility alone, and its cost."""
+
+    @abstractmethod
+    def build(
+        self,
+        trails: Array,
+        ants: int,
+        *,
+        beta: float = 2.0,
+        q0: float = 0.0,
+        fade: float = 0.0,
+        fade_to: float = 0.0,
+        within: Array | None = None,
+    ) -> tuple[Array, Array]:
+        """One solution a row, and their costs: at least one, fewer than `ants` if time is up.
+
+        Each option weighs `trail * visibility ** beta`, and is picked as `kernels.choose`
+        does. The trail just used then moves the share `fade` of the way to `fade_to`, in
+        place. `within` is a mask from `Relaxation` or `Selection` that limits the options.
+        """
+
+    @abstractmethod
+    def components(self, solutions: Array) -> Array:
+        """For each row of `solutions`, a row of the flat indices of the trails that it uses."""
+
+
+class LocalSearch(ABC):
+    """Improves solutions. Neither method returns a worse one than it was given."""
+
+    @abstractmethod
+    def improve(self, solution: Array) -> tuple[Array, float]:
+        """Descend to a local optimum."""
+
+    def intensify(self, solution: Array) -> tuple[Array, float]:
+        """One round of deeper search. It is random, so another call may find more."""
+        return self.improve(solution)
+
+
+class Neighbourhood(ABC):
+    """Holds a current solution, and prices and applies random moves on it."""
+
+    @abstractmethod
+    def start(self, solution: Array | None = None) -> float:
+        """Make a feasible `solution` current, or else a quick one, and return its cost.
+
+        The cost is infinite if no feasible solution was found; another call tries again.
+        """
+
+    @abstractmethod
+    def current(self) -> Array:
+        """A copy of the current solution."""
+
+    @abstractmethod
+    def sample(self, count: int) -> tuple[Array, Array]:
+        """`count` random moves, one a row, and each one's change in cost (infinite if barred)."""
+
+    @abstractmethod
+    def apply(self, move: Array) -> float:
+        """Apply a move sampled from the current solution, and return the new cost."""
+
+    @abstractmethod
+    def touches(self, move: Array) -> Sequence[Hashable]:
+        """What the move would change, as keys for a tabu list."""
+
+
+class Relaxation(ABC):
+    """A Lagrangian relaxation with multipliers free in sign.
+
+    `run.use(Relaxation, kind=NAME)` picks one where a problem has several.
+    """
+
+    @abstractmethod
+    def start(self) -> Array:
+        """Good first multipliers."""
+
+    @abstractmethod
+    def solve(self, multipliers: Array) -> tuple[float, Array]:
+        """A proven lower bound (minus infinity if time ran out) and a subgradient."""
+
+    @abstractmethod
+    def selected(self) -> Array:
+        """A mask of what the last `solve` opened, widened until it can hold a solution."""
+
+    @abstractmethod
+    def repair(self) -> tuple[Array, float]:
+        """A solution made from the last `solve`, and its cost."""
+
+
+class Selection(ABC):
+    """The first level of a two-level problem: which resources, such as sites, a solution uses."""
+
+    size: int
+    """How many resources there are."""
+
+    @abstractmethod
+    def pick(self, trails: Array, count: int, *, beta: float = 1.0, q0: float = 0.0) -> Array:
+        """A mask of `count` resources, or of as many more as a solution needs.
+
+        They are chosen one by one, weighing `trails[resource] * visibility ** beta`.
+        """
+
+    @abstractmethod
+    def used(self, solution: Array) -> Array:
+        """The mask of the resources that `solution` uses."""
+
+
+@dataclass(frozen=True)
+class Branch:
+    """What came of one node of a search tree.
+
+    Every solution in the node that beats both `cost` and the upper bound given lies in one of
+    the `children`, and costs at least `bound`. With no children, the node is closed.
+    """
+
+    bound: float
+    children: Sequence[Any] = ()
+    solution: Array | None = None
+    cost: float = float("inf")
+
+
+class Branching(ABC):
+    """Splits the solutions into ever smaller sets, each with a lower bound."""
+
+    @abstractmethod
+    def root(self) -> Any:
+        """The node that holds every solution."""
+
+    @abstractmethod
+    def expand(self, node: Any, upper: float) -> Branch:
+        """Bound and split `node`, given the best cost known. The likeliest child comes first."""
+
+
+@dataclass(kw_only=True)
+class MipModel(ABC):
+    """Minimise `objective @ x` with `0 <= x <= upper` and `row_low <= matrix @ x <= row_high`."""
+
+    objective: Array
+    upper: Array
+    integer: Array
+    matrix: Any
+    """A SciPy sparse array."""
+    row_low: Array
+    row_high: Array
+    cones: Sequence[tuple[Array, Array, int, int]] = ()
+    """Each `(columns, weights, a, b)` requires `weights @ x[columns] ** 2 <= x[a] * x[b]`."""
+
+    @abstractmethod
+    def decode(self, values: Array) -> tuple[Array, float]:
+        """The solution that the variables' values stand for, and its true cost."""

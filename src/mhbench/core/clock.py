@@ -1,0 +1,67 @@
+"""A run's CPU clock, which stands still while numba compiles or loads a kernel."""
+
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+from numba.core import event
+
+
+class _Compiler(event.Listener):  # type: ignore[misc]
+    """Adds up the CPU time spent under numba's compiler lock, which is re-entrant."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        self.on_pause: Callable[[], None] = lambda: None
+        self.on_resume: Callable[[], None] = lambda: None
+        self._depth = 0
+        self._since = 0.0
+
+    def on_start(self, _: Any) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            self._since = time.process_time()
+            self.on_pause()
+
+    def on_end(self, _: Any) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            self.seconds += time.process_time() - self._since
+            self.on_resume()
+
+
+class _FirstCompilation(event.Listener):  # type: ignore[misc]
+    """Calls `announce` the first time that something is compiled, not just loaded."""
+
+    def __init__(self) -> None:
+        self.announce: Callable[[], None] | None = lambda: print(COMPILING, file=sys.stderr)
+
+    def on_start(self, _: Any) -> None:
+        announce, self.announce = self.announce, None
+        if announce is not None:
+            announce()
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+COMPILING = "Compiling search kernels, off the clock. They are cached for next time."
+compiler = _Compiler()
+first_compilation = _FirstCompilation()
+event.register("numba:compiler_lock", compiler)
+
+
+def announce_compilation() -> None:
+    """From now on, have `first_compilation` speak up."""
+    if first_compilation.announce is not None and not _listening:
+        _listening.append(True)
+        event.register("numba:compile", first_compilation)
+
+
+_listening: list[bool] = []
+
+
+def now() -> float:
+    """CPU seconds of this process, less compilation."""
+    return time.process_time() - compiler.seconds

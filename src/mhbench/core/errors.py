@@ -1,0 +1,27 @@
+"""The errors that users and plugins meet."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad usage or bad input. The message names the cause; commands exit with status 2."""
+
+
+class Infeasible(Exception):
+    """Raised by a problem's evaluator, with the rule that a solution breaks."""
+
+
+def unknown(kind: str, name: object, choices: Iterable[object]) -> InputError:
+    """The error for a name that is not among `choices`."""
+    names = [str(choice) for choice in choices]
+    close = difflib.get_close_matches(str(name), names, n=1)
+    hint = f" (did you mean {close[0]!r}?)" if close else ""
+    return InputError(f"unknown {kind} {name!r}{hint}; choose from: {', '.join(names) or 'none'}")
+
+
+def whole_number(name: str, value: object, least: int) -> int:
+    """`value`, once it is known to be an integer of at least `least`."""
+    if isinstance(value, bool) or not hasattr(value, "__index__") or value.__index__() < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    return int(value.__index__())

@@ -1,0 +1,82 @@
+"""The base class of problems."""
+
+import dataclasses
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, ClassVar
+
+from mhbench.core.errors import InputError
+from mhbench.core.suite import Case
+
+
+@dataclasses.dataclass(frozen=True)
+class Table:
+    """Rows of text and numbers, for the terminal or a spreadsheet."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    brief: bool = True
+    """Whether the terminal shows it. Exports hold every table."""
+
+
+class Problem:
+    """A minimisation problem. Only `evaluate` is required."""
+
+    interface: ClassVar[int] = 1
+    """The version of the plugin interface that this problem was written for."""
+
+    offers: ClassVar[Mapping[type, Callable[..., Any]]] = {}
+    """For each capability, what makes it: `factory(prepared, run, **options)`."""
+
+    default_algorithm: ClassVar[str | None] = None
+    """The spec that `solve` uses when none is given."""
+
+    default_suite: ClassVar[str | None] = None
+    """The suite that `tune` uses when none is given."""
+
+    def evaluate(self, instance: Any, solution: Mapping[str, Any]) -> float:
+        """The referee: the true cost of an encoded solution. Raise Infeasible if it has none.
+
+        Keep it plain, and share no code with the search.
+        """
+        raise NotImplementedError(f"{type(self).__name__} must define evaluate")
+
+    def example(self) -> Any:
+        """A small feasible instance, for `mhbench plugin check`."""
+        raise InputError(f"{type(self).__name__} defines no example() instance")
+
+    def read(self, path: Path) -> Case:
+        """Read an instance, raising InputError for a bad file.
+
+        Further keyword arguments, such as `format`, are the reading options that it takes.
+        """
+        raise InputError(f"{type(self).__name__} reads no files; name one of its suites")
+
+    def prepare(self, instance: Any) -> Any:
+        """What capabilities are made from. Called off the clock, and shared between runs."""
+        return instance
+
+    def encode(self, prepared: Any, solution: Any) -> dict[str, Any]:
+        """A solution array as plain JSON data."""
+        return {"values": solution.tolist()}
+
+    def export(self, instance: Any) -> Any:
+        """The instance as JSON data (arrays allowed), for external programs."""
+        return vars(instance) if dataclasses.is_dataclass(instance) else instance
+
+    def why_infeasible(self, instance: Any) -> str | None:
+        """A reason that proves the instance to have no solution, if one is plain to see."""
+        return None
+
+    def describe(self, instance: Any, solution: Mapping[str, Any]) -> Sequence[Table]:
+        """A feasible encoded solution in the user's terms."""
+        return [Table("Solution", ["key", "value"], [[k, str(v)] for k, v in solution.items()])]
+
+    def draw(self, instance: Any, solution: Mapping[str, Any], axes: Any) -> None:
+        """Draw a feasible encoded solution on Matplotlib axes."""
+        raise InputError(f"{type(self).__name__} has no picture of its solutions")
+
+    def template(self) -> Sequence[Table]:
+        """Example sheets that `read` takes, for users to fill in."""
+        raise InputError(f"{type(self).__name__} has no spreadsheet template")

@@ -1,0 +1,164 @@
+"""Runs an algorithm once, and checks what it claims."""
+
+import dataclasses
+import json
+import math
+import random
+import traceback
+from collections.abc import Callable
+from typing import Any
+
+import cloudpickle
+import numpy as np
+
+from mhbench.core.budget import Budget
+from mhbench.core.errors import Infeasible, InputError
+from mhbench.core.problem import Problem
+from mhbench.core.record import Outcome, slack, to_json
+from mhbench.core.run import Overrun, Run
+from mhbench.core.suite import Reference
+
+_TRACE_POINTS = 200
+REFUSED = "refused"
+"""The status of a job whose settings do not suit its problem. It is never stored."""
+
+
+class Arena:
+    """An instance, ready for runs. Each gets a fresh copy whose arrays are read-only."""
+
+    def __init__(self, problem: Problem, instance: Any) -> None:
+        self.problem = problem
+        buffers: list[Any] = []
+        self._pickled = cloudpickle.dumps(instance, protocol=5, buffer_callback=buffers.append)
+        self._buffers = [buffer.raw().toreadonly() for buffer in buffers]
+        self.original = self.copy()
+        self.obstacle = problem.why_infeasible(self.original)
+        self.prepared = None if self.obstacle else problem.prepare(self.copy())
+
+    def copy(self) -> Any:
+        return cloudpickle.loads(self._pickled, buffers=self._buffers)
+
+
+def execute(
+    arena: Arena,
+    algorithm: Any,
+    seed: int,
+    budget: Budget,
+    heartbeat: Callable[[], None] = lambda: None,
+) -> Outcome:
+    """Run `algorithm` in this process, and referee it."""
+    if arena.obstacle:
+        return Outcome("infeasible", message=arena.obstacle)
+    run = Run(arena.problem, arena.copy(), arena.prepared, seed, budget, heartbeat)
+    return supervise(arena, algorithm, run)
+
+
+def supervise(arena: Arena, algorithm: Any, run: Run) -> Outcome:
+    """Let `algorithm` spend `run`, and referee it."""
+    try:
+        getattr(algorithm, "solve", algorithm)(run)
+    except Overrun:
+        pass
+    except KeyboardInterrupt:
+        raise
+    except InputError as error:
+        return Outcome(REFUSED, message=str(error))
+    except BaseException as error:
+        return failure(error, run.seconds, run.evaluations)
+    seconds = run.seconds
+    try:
+        return _judge(arena, run, seconds)
+    except Exception as error:
+        reason = f"the reported solution cannot be read: {type(error).__name__}: {error}"
+        return Outcome(
+            "invalid", None, None, seconds, run.evaluations, None, reason, traceback.format_exc()
+        )
+
+
+def seed_globals(seed: int) -> None:
+    """Seed the shared generators, for algorithms that draw on them and not on `run.rng`."""
+    random.seed(seed)
+    np.random.seed(seed % 2**32)
+
+
+def failure(error: BaseException, seconds: float = 0.0, evaluations: int = 0) -> Outcome:
+    """The outcome of a run that raised `error`."""
+    status = "timeout" if isinstance(error, TimeoutError) else "error"
+    reason = f"{type(error).__name__}: {error}".rstrip(": ")
+    if isinstance(error, MemoryError):
+        reason = f"out of memory ({reason})"
+    text = "".join(traceback.format_exception(error))
+    return Outcome(status, None, None, seconds, evaluations, None, reason[:2000], text[-20000:])
+
+
+def _judge(arena: Arena, run: Run, seconds: float) -> Outcome:
+    claimed, bound = run.best_cost, run.lower_bound
+    spent = Outcome("ok", None, _finite(bound), seconds, run.evaluations, trace=_trace(run))
+    if run._best is None:
+        if bound == math.inf:
+            return _as(spent, "infeasible", "the search proved that no solution exists")
+        if seconds > run._budget.grace:
+            return _as(spent, "timeout", f"no solution came within {run._budget}")
+        return _as(spent, "no_solution", "no feasible solution was found, though one may exist")
+    text = to_json(run._encode(run._best))
+    wrong = dataclasses.replace(spent, lower_bound=None, solution=text, trace="[]")
+    try:
+        cost = float(arena.problem.evaluate(arena.original, json.loads(text)))
+    except Infeasible as error:
+        return _as(wrong, "invalid", f"the reported solution is infeasible: {error}")
+    if not math.isfinite(cost) or abs(cost - claimed) > 100 * slack(cost):
+        return _as(wrong, "invalid", f"the reported cost {claimed:.12g} is truly {cost:.12g}")
+    if bound > cost + 100 * slack(cost):
+        reason = f"the lower bound {bound:.12g} is above the feasible cost {cost:.12g}"
+        return _as(wrong, "invalid", reason)
+    found = next(point[0] for point in run._trace if point[2] <= claimed + slack(claimed))
+    return dataclasses.replace(
+        spent,
+        objective=cost,
+        lower_bound=_finite(min(bound, cost)),
+        seconds_to_best=found,
+        solution=text,
+    )
+
+
+def cross_check(outcome: Outcome, reference: Reference | None, best: float) -> Outcome:
+    """`outcome`, made invalid if it contradicts a reference or another run's cost, `best`."""
+    known = min(best, reference.value if reference else math.inf)
+    if known == math.inf:
+        return outcome
+    margin = 100 * slack(known) + (reference.tolerance if reference else 0.0)
+    cost, bound = outcome.objective, outcome.lower_bound
+    if outcome.status == "infeasible":
+        reason = f"called infeasible, though a solution of cost {known:.12g} is known"
+    elif bound is not None and bound > known + margin:
+        reason = f"the lower bound {bound:.12g} is above the known cost {known:.12g}"
+    elif reference and reference.proven and cost is not None and cost < reference.value - margin:
+        reason = (
+            f"the cost {cost:.12g} beats the proven optimum {reference.value:.12g}: "
+            "the instance, the evaluator or the reference value is wrong"
+        )
+    else:
+        return outcome
+    return dataclasses.replace(
+        outcome, status="invalid", message=reason, objective=None, lower_bound=None, trace="[]"
+    )
+
+
+def _as(outcome: Outcome, status: str, message: str) -> Outcome:
+    return dataclasses.replace(outcome, status=status, message=message)
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _trace(run: Run) -> str:
+    """Every better solution, and the better bounds thinned to about `_TRACE_POINTS`."""
+    stride = len(run._trace) // _TRACE_POINTS + 1
+    last = len(run._trace) - 1
+    kept, cost = [], math.inf
+    for index, (seconds, evaluations, upper, lower) in enumerate(run._trace):
+        if upper < cost or index % stride == 0 or index == last:
+            kept.append((round(seconds, 6), evaluations, _finite(upper), _finite(lower)))
+        cost = upper
+    return to_json(kept)

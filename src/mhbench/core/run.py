@@ -1,0 +1,184 @@
+"""An algorithm's view of one run."""
+
+import contextlib
+import copy
+import math
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+
+from mhbench.core import clock
+from mhbench.core.budget import Budget
+from mhbench.core.errors import Infeasible, InputError
+from mhbench.core.problem import Problem
+
+_Capability = TypeVar("_Capability")
+
+CLOSED = 1e-9
+"""The relative gap at which a solution counts as proven optimal."""
+
+
+class Overrun(BaseException):
+    """Stops an algorithm that goes on reporting after its budget is spent."""
+
+
+class Run:
+    """The seed, the clock and the budget, and the place to report solutions and bounds.
+
+    The harness makes it; an algorithm gets it as the argument of `solve`.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        instance: Any,
+        prepared: Any,
+        seed: int,
+        budget: Budget,
+        heartbeat: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.instance = instance
+        """The problem's own instance object. Do not change it."""
+        self.seed = seed
+        self.rng = np.random.default_rng(seed)
+        """The run's only source of randomness."""
+        self._problem, self._prepared, self._budget = problem, prepared, budget
+        self._heartbeat = heartbeat
+        self._time = budget.time or math.inf
+        self._allowed = budget.evaluations or sys.maxsize
+        self._grace = budget.grace
+        self._best: Any = None
+        self._cost, self._bound = math.inf, -math.inf
+        self._evaluations = 0
+        self._late = 0
+        self._trace: list[tuple[float, int, float, float]] = []
+        self._other_seconds = 0.0
+        self._started = clock.now()
+
+    def use(self, capability: Callable[..., _Capability], **options: Any) -> _Capability:
+        """One of the problem's capabilities, made for this run."""
+        offers: Mapping[Any, Callable[..., Any]] = self._problem.offers
+        if capability not in offers:
+            raise InputError(f"this problem does not offer {capability.__name__}")
+        return offers[capability](self._prepared, self, **options)
+
+    def offers(self, capability: type) -> bool:
+        """Whether the problem has a capability that the algorithm could also do without."""
+        return capability in self._problem.offers
+
+    @property
+    def best(self) -> Any:
+        """A copy of the best solution reported, or None."""
+        return copy.copy(self._best)
+
+    @property
+    def best_cost(self) -> float:
+        """The best cost reported, or infinity."""
+        return self._cost
+
+    @property
+    def lower_bound(self) -> float:
+        """The best bound reported, or minus infinity."""
+        return self._bound
+
+    @property
+    def seconds(self) -> float:
+        """CPU seconds spent."""
+        return clock.now() - self._started + self._other_seconds
+
+    @property
+    def seconds_left(self) -> float:
+        """CPU seconds to go; infinite if time is not limited."""
+        return max(0.0, self._time - self.seconds) if self._budget.time else math.inf
+
+    @property
+    def evaluations(self) -> int:
+        """Solutions built."""
+        return self._evaluations
+
+    @property
+    def evaluations_left(self) -> int:
+        """Solutions to go; huge if they are not limited."""
+        return max(0, self._allowed - self._evaluations)
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget spent, from 0 to 1. Reproducible if time is not limited."""
+        built = self._evaluations / self._allowed if self._budget.evaluations else 0.0
+        return min(1.0, max(built, self.seconds / self._time if self._budget.time else 0.0))
+
+    @property
+    def done(self) -> bool:
+        """True once the budget is spent, or the best solution is proven optimal."""
+        if self._evaluations >= self._allowed or self._bound == math.inf:
+            return True
+        if self._cost < math.inf and self._cost - self._bound <= CLOSED * abs(self._cost):
+            return True
+        return self.seconds_left <= 0.0
+
+    def report(self, solution: Any, cost: float | None = None, *, evaluations: int = 1) -> float:
+        """Offer a solution, as an array or in its JSON form, and count `evaluations`.
+
+        Without a `cost`, the problem's evaluator supplies one, on the clock. Returns the cost,
+        infinite for an infeasible solution. Reports beyond the budget do not count.
+        """
+        if cost is None:
+            try:
+                cost = self._problem.evaluate(self.instance, self._encode(solution))
+            except Infeasible:
+                cost = math.inf
+        cost = float(cost)
+        if math.isnan(cost):
+            raise ValueError("the reported cost is NaN")
+        if self._spend(evaluations) and cost < self._cost:
+            mapping = isinstance(solution, Mapping)
+            self._best = copy.deepcopy(dict(solution)) if mapping else np.array(solution)
+            self._cost = cost
+            self._note()
+        return cost
+
+    def report_bound(self, bound: float) -> None:
+        """Offer a proven lower bound. Infinity claims that there is no solution."""
+        if self._spend(0) and bound > self._bound:
+            self._bound = float(bound)
+            self._note()
+
+    def count(self, evaluations: int = 1) -> None:
+        """Count solutions that were built but are not worth reporting."""
+        self._spend(evaluations)
+
+    @property
+    def _accepting(self) -> bool:
+        """Whether a report would still count."""
+        return not self._late and (not self._budget.time or self.seconds <= self._grace)
+
+    def _spend(self, evaluations: int) -> bool:
+        """Count work, and say whether it fell within the budget."""
+        self._heartbeat()
+        accepting = self._accepting
+        if accepting and self._evaluations + evaluations <= self._allowed:
+            self._evaluations += int(evaluations)
+            return True
+        # A few late reports are the honest end of an iteration. More are a loop with no end.
+        self._late += 1
+        if accepting:
+            self._evaluations = self._allowed
+        if self._late > 8:
+            raise Overrun
+        return False
+
+    @contextlib.contextmanager
+    def _off_the_clock(self) -> Iterator[None]:
+        before = clock.now()
+        yield
+        self._started += clock.now() - before
+
+    def _note(self) -> None:
+        self._trace.append((self.seconds, self._evaluations, self._cost, self._bound))
+
+    def _encode(self, solution: Any) -> dict[str, Any]:
+        if isinstance(solution, Mapping):
+            return dict(solution)
+        return self._problem.encode(self._prepared, np.asarray(solution))

@@ -1,0 +1,1 @@
+"""What the four facility location problems share."""

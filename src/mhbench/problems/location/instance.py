@@ -1,0 +1,69 @@
+"""The data of a facility location problem."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import NDArray
+
+from mhbench.core.errors import InputError
+
+Array = NDArray[Any]
+
+MOST_SITES = 10_000
+MOST_PAIRS = 25_000_000
+SERVICE_FACTOR = 1.64
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Inventory:
+    """What `drdrp` adds. Every array is by site, except `variance`, which is by customer."""
+
+    variance: Array
+    holding_cost: Array
+    order_cost: Array
+    inbound_cost: Array
+    lead_time: Array
+    inventory_capacity: Array
+    max_order: Array
+    z_alpha: float = SERVICE_FACTOR
+    z_beta: float = SERVICE_FACTOR
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Network:
+    """Sites and customers, as algorithms see them in `run.instance`."""
+
+    cost: Array
+    """Sites by customers: the cost of serving all of a demand, infinite where forbidden."""
+    fixed_cost: Array
+    demand: Array
+    capacity: Array | None = None
+    inventory: Inventory | None = None
+    site_names: tuple[str, ...] | None = None
+    customer_names: tuple[str, ...] | None = None
+    site_positions: Array | None = None
+    """One (x, y) or (longitude, latitude) a row."""
+    customer_positions: Array | None = None
+    geographic: bool = False
+
+    @property
+    def sites(self) -> int:
+        return len(self.fixed_cost)
+
+    @property
+    def customers(self) -> int:
+        return len(self.demand)
+
+    def site_name(self, site: int) -> str:
+        return self.site_names[site] if self.site_names else f"S{site + 1}"
+
+    def customer_name(self, customer: int) -> str:
+        return self.customer_names[customer] if self.customer_names else f"C{customer + 1}"
+
+
+def check_size(where: object, sites: int, customers: int) -> None:
+    if sites > MOST_SITES or sites * customers > MOST_PAIRS:
+        raise InputError(
+            f"{where}: {sites:,} sites by {customers:,} customers is over the size limit of "
+            f"{MOST_SITES:,} sites and {MOST_PAIRS:,} pairs"
+        )

@@ -1,0 +1,50 @@
+"""Recognises public instances by their content."""
+
+import csv
+import hashlib
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from mhbench.core.suite import Reference
+from mhbench.problems.location.instance import Network
+
+DATA = Path(__file__).parent / "data"
+
+
+def read_data(name: str) -> list[dict[str, str]]:
+    with (DATA / name).open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def checksum(network: Network) -> str:
+    """A digest of the numbers that decide costs and feasibility, and of nothing else."""
+    parts = [network.cost.shape, network.cost, network.fixed_cost]
+    if network.capacity is not None:
+        parts += [network.demand, network.capacity]
+    if network.inventory is not None:
+        parts += [network.demand, *vars(network.inventory).values()]
+    digest = hashlib.sha256()
+    for part in parts:
+        digest.update(np.ascontiguousarray(part, dtype="<f8").data)
+    return digest.hexdigest()[:20]
+
+
+@cache
+def _references() -> dict[tuple[str, str], dict[str, str]]:
+    return {(row["problem"], row["digest"]): row for row in read_data("references.csv")}
+
+
+def look_up(problem: str, network: Network) -> tuple[str, Reference] | None:
+    """The public name and the reference value of this instance, if it is a known one."""
+    row = _references().get((problem, checksum(network)))
+    if row is None:
+        return None
+    decimals = len(row["value"].partition(".")[2])
+    return row["file"], Reference(
+        float(row["value"]),
+        proven=row["status"] == "optimal",
+        source=row["source"],
+        tolerance=10.0 ** -max(decimals, 2),
+    )

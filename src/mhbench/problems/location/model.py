@@ -1,0 +1,165 @@
+"""A network as the kernels see it, and the cost of running a site."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mhbench.kernels import inline
+from mhbench.problems.location.instance import Array, Network
+
+# `capacity` and `size` are in units of demand, or of variance where risk is pooled.
+SITE = np.dtype(
+    [
+        (name, "f8")
+        for name in (
+            "fixed_cost",
+            "capacity",
+            "holding_cost",
+            "order_cost",
+            "inbound_cost",
+            "max_order",
+            "inventory_capacity",
+            "safety",  # Safety stock for each unit of standard deviation in demand.
+            "reserve",  # Storage set aside for each unit of standard deviation in demand.
+        )
+    ]
+)
+CUSTOMER = np.dtype([("demand", "f8"), ("variance", "f8"), ("size", "f8")])
+
+LEAST_ROOM = 1e-9
+"""The share of a store that must stay free. The model asks only for more than none."""
+
+
+class Model(NamedTuple):
+    pooling: bool
+    split: bool
+    need: float  # The least capacity that the open sites must have between them.
+    spread: float  # A typical difference between a customer's costs at two near sites.
+    cost: Array  # Customers by sites.
+    sites: Array
+    customers: Array
+
+
+class Lists(NamedTuple):
+    """Customer j may use `site[start[j]:start[j + 1]]`, cheapest first."""
+
+    start: Array
+    site: Array
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """What runs on one instance share."""
+
+    model: Model
+    lists: Lists
+    order: Array
+    """Customers, largest demand first."""
+    capacitated: bool
+    whole: bool
+    """Whether every solution costs a whole number."""
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Customers and sites."""
+        return self.model.cost.shape
+
+    @property
+    def by_site(self) -> bool:
+        """Whether the open sites decide the rest, because demand may be split or nothing is full."""
+        return self.model.split or not (self.capacitated or self.model.pooling)
+
+    @property
+    def likely_sites(self) -> float:
+        """A rough count of the sites that a good design opens."""
+        (customers, count), sites = self.shape, self.model.sites
+        # If costs grow by `spread` a rank, this many sites balance fixed and transport costs.
+        fixed = max(float(sites["fixed_cost"].mean()), 1e-9 * self.model.spread)
+        balanced = math.sqrt(0.5 * customers * count * self.model.spread / fixed)
+        needed = self.model.need / max(float(sites["capacity"].mean()), 1e-300)
+        return min(max(balanced, needed, 1.0), customers, count)
+
+    def restrict(self, sites: Array, customers: Array) -> "Prepared":
+        """The smaller problem of serving `customers` from `sites`."""
+        model = self.model
+        cost = model.cost[customers[:, None], sites]
+        return _assemble(
+            model.pooling, model.split, cost, model.sites[sites], model.customers[customers]
+        )
+
+
+def prepare(network: Network, split: bool = False) -> Prepared:
+    sites, customers = np.zeros(network.sites, SITE), np.zeros(network.customers, CUSTOMER)
+    sites["fixed_cost"] = network.fixed_cost
+    customers["demand"] = customers["size"] = network.demand
+    cost = np.array(network.cost.T, dtype=float, order="C")
+    if (stock := network.inventory) is not None:
+        for name in ("holding_cost", "order_cost", "inbound_cost", "inventory_capacity"):
+            sites[name] = getattr(stock, name)
+        sites["max_order"] = np.minimum(stock.max_order, stock.inventory_capacity)
+        sites["safety"] = stock.z_alpha * np.sqrt(stock.lead_time)
+        sites["reserve"] = (stock.z_alpha + stock.z_beta) * np.sqrt(stock.lead_time)
+        customers["variance"] = customers["size"] = stock.variance
+        unusable = sites["max_order"] <= 0
+        sites["max_order"][unusable] = sites["inventory_capacity"][unusable] = 1.0
+        with np.errstate(divide="ignore"):
+            limit = (sites["inventory_capacity"] * (1 - LEAST_ROOM) / sites["reserve"]) ** 2
+        cost += np.outer(network.demand, stock.inbound_cost)
+        cost[:, unusable], limit[unusable] = np.inf, 0.0
+    else:
+        limit = np.full(network.sites, np.inf) if network.capacity is None else network.capacity
+    sites["capacity"] = limit
+    if not _whole(customers["size"]):
+        sites["capacity"] *= 1 + 1e-12  # Sums of fractions round.
+    elif not split:
+        sites["capacity"] = np.floor(sites["capacity"])
+    if not split:
+        cost[customers["size"][:, None] > sites["capacity"]] = np.inf
+    return _assemble(stock is not None, split, cost, sites, customers)
+
+
+def _whole(values: Array) -> bool:
+    return bool((values == np.floor(values)).all())
+
+
+def _assemble(pooling: bool, split: bool, cost: Array, sites: Array, customers: Array) -> Prepared:
+    total = float(customers["size"].sum())
+    whole_sizes = _whole(customers["size"])
+    capacitated = bool((sites["capacity"] < total).any())
+    ample = total if whole_sizes else total * (1 + 1e-12)
+    sites["capacity"] = np.minimum(sites["capacity"], ample)
+    need = total
+    if whole_sizes and _whole(sites["capacity"]) and 0 < total < 2**53:
+        unit = int(np.gcd.reduce(sites["capacity"].astype(np.int64))) or 1
+        need = float(math.ceil(total / unit) * unit)
+    nearest = np.argsort(cost, axis=1, kind="stable").astype(np.int16)
+    reach = np.isfinite(cost).sum(axis=1)
+    start = np.concatenate([[0], np.cumsum(reach)]).astype(np.int32)
+    lists = Lists(start, nearest[np.arange(len(sites)) < reach[:, None]])
+    rows = np.flatnonzero(reach)
+    third = nearest[rows, np.minimum(2, reach[rows] - 1)]
+    gaps = cost[rows, third] - cost[rows, nearest[rows, 0]]
+    spread = float(gaps.sum() / max(1, 2 * len(rows)))
+    spread = spread or float(sites["fixed_cost"].mean()) / len(customers) or 1.0
+    return Prepared(
+        Model(pooling, split, need, spread, cost, sites, customers),
+        lists,
+        np.argsort(-customers["demand"], kind="stable").astype(np.int32),
+        capacitated,
+        not (pooling or split) and _whole(sites["fixed_cost"]) and _whole(cost),
+    )
+
+
+@inline
+def inventory_cost(site: Any, demand: float, variance: float) -> float:
+    """Ordering, holding and safety stock at the best order quantity. Huge for a full store."""
+    deviation = math.sqrt(max(variance, 0.0))
+    room = min(site.max_order, site.inventory_capacity - site.reserve * deviation)
+    room = max(room, min(site.max_order, LEAST_ROOM * site.inventory_capacity))
+    ordering = site.order_cost * max(demand, 0.0)
+    safety = site.holding_cost * site.safety * deviation
+    if 2.0 * ordering < site.holding_cost * room * room:
+        return math.sqrt(2.0 * ordering * site.holding_cost) + safety
+    return ordering / room + 0.5 * site.holding_cost * room + safety

@@ -1,0 +1,10 @@
+"""The uncapacitated facility location problem."""
+
+from mhbench.problems.location.problem import LocationProblem
+
+
+class Uflp(LocationProblem):
+    """Uncapacitated facility location."""
+
+    name = "uflp"
+    default_suite = "uflp-small"

@@ -1,0 +1,1 @@
+"""Running jobs in isolation, and keeping their results."""

@@ -1,0 +1,167 @@
+"""Runs jobs on a Dask cluster. Each Dask thread keeps a slot, so limits work as they do locally."""
+
+import atexit
+import concurrent.futures
+import dataclasses
+import queue
+import threading
+import uuid
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import cloudpickle
+
+from mhbench.core import fingerprint
+from mhbench.core.errors import InputError
+from mhbench.core.provenance import provenance
+from mhbench.core.record import Outcome
+from mhbench.running.job import Job, Tag
+from mhbench.running.slot import POLL, Slot
+
+_local = threading.local()
+
+
+class ClusterRunner:
+    def __init__(self, address: str, say: Callable[[str], None]) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError("--scheduler needs Dask: install the extra mhbench[dask]") from None
+        try:
+            self._client = distributed.Client(address, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
+        self._say = say
+        self._session = uuid.uuid4().hex
+        self._machine: str | None = None
+        self._plugins: list[tuple[str, bytes, Any, str]] = []
+
+    def machine(self, plugins: Iterable[tuple[str, Any]], timed: bool) -> str:
+        if not self._client.nthreads():
+            self._say("Waiting for the cluster's first worker.")
+            self._client.wait_for_workers(1)
+        self._plugins = [(name, *_pack(plugin)) for name, plugin in plugins]
+
+        # Defined here so that it travels by value, to workers that may lack mhbench itself.
+        def survey(wanted: Any) -> tuple[str, str | None]:
+            try:
+                from mhbench.running.cluster import inspect_worker
+            except ImportError as error:
+                return "", f"lacks mhbench ({error})"
+            return inspect_worker(wanted)
+
+        answers = self._client.run(survey, self._plugins)
+        for address, (_, fault) in answers.items():
+            if fault:
+                raise InputError(f"the worker at {address} {fault}")
+        machines = sorted({machine for machine, _ in answers.values()})
+        if timed and len(machines) > 1:
+            raise InputError(
+                f"timed runs would be spread over unlike machines ({'; '.join(machines)}): "
+                "use one kind, or a budget in --evaluations"
+            )
+        self._machine = machines[0] if timed else None
+        return machines[0]
+
+    def run(self, jobs: Iterable[tuple[Tag, Job]]) -> Iterator[tuple[Tag, Outcome, dict[str, Any]]]:
+        waiting = iter(jobs)
+        busy: dict[str, tuple[Tag, Any]] = {}
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        # A task's result is rebuilt if its worker dies; scattered data would be lost.
+        parcel_key, parcel = "", None
+        window = self._window()
+        while True:
+            while len(busy) < window and (item := next(waiting, None)) is not None:
+                tag, job = item
+                if job.parcel_key != parcel_key:
+                    parcel_key = job.parcel_key
+                    parcel = self._client.submit(bytes, job.parcel, pure=False)
+                light = _Sealed(dataclasses.replace(job, parcel=None), self._plugins)
+                future = self._client.submit(
+                    _run_job, light, parcel, self._session, self._machine, pure=False
+                )
+                busy[future.key] = tag, future
+                future.add_done_callback(finished.put)
+            if not busy:
+                return
+            try:
+                future = finished.get(timeout=1.0)
+            except queue.Empty:
+                window = self._window()
+                continue
+            try:
+                outcome, origin = future.result()
+            except InputError:
+                raise
+            except (Exception, concurrent.futures.CancelledError) as error:
+                if type(error).__name__ != "KilledWorker":
+                    raise InputError(
+                        f"the cluster failed ({type(error).__name__}: {error}); finished runs "
+                        "are stored, so repeat the command to go on"
+                    ) from error
+                outcome, origin = Outcome("error", message=str(error)), provenance()
+            yield busy.pop(future.key)[0], outcome, origin
+
+    def _window(self) -> int:
+        try:
+            return 4 * sum(self._client.nthreads().values()) + 8
+        except Exception as error:
+            raise InputError(f"lost the Dask scheduler: {error}") from error
+
+    def close(self) -> None:
+        self._client.close()
+
+
+class _Sealed:
+    """Hides a job from Dask, which would search a dataclass's fields for futures."""
+
+    def __init__(self, job: Job, plugins: list[tuple[str, bytes, Any, str]]) -> None:
+        self.job, self.plugins = job, plugins
+
+
+def _pack(plugin: Any) -> tuple[bytes, Any, str]:
+    """A plugin's pickle, and the digest that its code must have if workers import it."""
+    origin = plugin if hasattr(plugin, "__qualname__") else type(plugin)
+    travels = origin.__module__.startswith(("__main__", "mhbench_script_"))
+    if travels or "<locals>" in origin.__qualname__:
+        return cloudpickle.dumps(None), None, ""
+    return cloudpickle.dumps(origin), origin.__module__, fingerprint.code(origin)
+
+
+def inspect_worker(plugins: list[tuple[str, bytes, Any, str]]) -> tuple[str, str | None]:
+    """This machine's kind, and what is wrong with the first of `plugins` that it cannot run."""
+    machine = provenance()["machine"]
+    for name, pickled, module, digest in plugins:
+        try:
+            origin = cloudpickle.loads(pickled)
+        except Exception as error:
+            return machine, f"lacks the plugin {name!r} (module {module}): {error}"
+        if origin is not None and fingerprint.code(origin) != digest:
+            return machine, f"has another version of the plugin {name!r} (module {module})"
+    return machine, None
+
+
+def _run_job(sealed: _Sealed, parcel: bytes, session: str, machine: str | None) -> Any:
+    import distributed
+
+    if not hasattr(_local, "slot"):
+        _local.slot, _local.session = Slot(), None
+        atexit.register(_local.slot.close)
+    slot: Slot = _local.slot
+    if _local.session != session:
+        # This worker may have joined late, and an older slot may hold code since edited.
+        kind, fault = inspect_worker(sealed.plugins)
+        if fault or machine not in (None, kind):
+            raise InputError(f"a worker that joined late {fault or f'is an unlike machine: {kind}'}")
+        slot.close()
+        _local.session = session
+    host = distributed.get_worker()
+    task = host.state.tasks.get(host.get_current_task())
+    future = slot.submit(dataclasses.replace(sealed.job, parcel=parcel))
+    while True:
+        concurrent.futures.wait([future], POLL)
+        if (outcome := slot.outcome()) is not None:
+            return outcome, provenance()
+        if task is not None and task.state == "cancelled":
+            slot.close()
+            raise InterruptedError("the command that asked for this run has stopped")

@@ -1,0 +1,54 @@
+"""What is sent to a worker, and what any runner of jobs provides."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeVar
+
+from mhbench.core.budget import Budget
+from mhbench.core.entrant import Script
+from mhbench.core.record import Outcome
+
+Tag = TypeVar("Tag")
+
+SILENCE = 60.0
+"""Seconds without a report after which a run with no time budget counts as hung."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What a run is killed for exceeding."""
+
+    timeout: float | None = None
+    memory: float | None = None
+    """Megabytes that a run may allocate."""
+
+    def seconds(self, budget: Budget) -> float:
+        if self.timeout is not None:
+            return self.timeout
+        return SILENCE if budget.time is None else 1.25 * budget.time + 1.0
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run. It holds no reference value, and needs no file."""
+
+    parcel_key: str
+    parcel: bytes | None
+    """The pickled problem and instance; None if the worker already has them."""
+    algorithm: bytes
+    script: Script | None
+    seed: int
+    budget: Budget
+    limits: Limits
+
+
+class Runner(Protocol):
+    """Runs jobs, each in a process that can be killed."""
+
+    def machine(self, plugins: Iterable[tuple[str, Any]], timed: bool) -> str:
+        """The kind of machine, once every worker is known to have the named `plugins`."""
+
+    def run(self, jobs: Iterable[tuple[Tag, Job]]) -> Iterator[tuple[Tag, Outcome, dict[str, Any]]]:
+        """Each job's tag, outcome and provenance, as it finishes."""
+
+    def close(self) -> None: ...

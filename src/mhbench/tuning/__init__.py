@@ -1,0 +1,1 @@
+"""Parameter tuning with Optuna."""
