@@ -47,6 +47,7 @@ def advance(states: Any, vectors: Any, bound: float, gradient: Any, upper: float
         direction[index] += weight * (gradient[index] - direction[index])
         norm += direction[index] * direction[index]
         steepness += gradient[index] * gradient[index]
+    lost = False
     if bound > state.best:
         if state.rule != POLYAK and agreement > 0.0:
             state.factor = min(2.0, state.factor * 1.1)
@@ -57,7 +58,7 @@ def advance(states: Any, vectors: Any, bound: float, gradient: Any, upper: float
         state.stalled += 1
         if state.stalled >= state.patience:
             state.factor *= 0.5 if state.rule == POLYAK else 0.66
-            state.stalled = 0
+            state.stalled, lost = 0, state.best - bound > 0.5 * (upper - state.best)
     # A poor or missing upper bound must not throw the multipliers far off.
     reach = min(upper - state.best, 0.1 * max(abs(state.best), 0.1 * min(abs(upper), 1e300)))
     if upper == np.inf:
@@ -66,6 +67,6 @@ def advance(states: Any, vectors: Any, bound: float, gradient: Any, upper: float
     if state.rule != VOLUME:
         norm = max(norm, steepness * weight)
     step = state.factor * reach / norm if norm > 1e-12 else 0.0
-    origin = centre if state.rule == VOLUME else trial
+    origin = centre if state.rule == VOLUME or lost else trial
     for index in range(len(trial)):
         trial[index] = origin[index] + step * direction[index]

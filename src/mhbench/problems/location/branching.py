@@ -17,22 +17,19 @@ from mhbench.problems.location.site_relaxation import (
     CLOSED,
     FREE,
     OPEN,
+    allow_for,
     first_multipliers,
     new_dual,
 )
 from mhbench.problems.location.site_search import SiteSearch
 
-import os
-def _e(n,d): return type(d)(os.environ.get(n,d))
-_STEPS = _e("STEPS",30)
-_FIRST_FACTOR = _e("FF",0.5)
-_CHILD_FACTOR = _e("CF",0.5)
-_RULE=_e("RULE",0)
-_WEIGHT=_e("WEIGHT",0.3)
-_PATIENCE=_e("PATIENCE",5)
-_WORTH_GOING_ON = _e("GO",0.2)
+_STEPS = 30
+_FACTOR = 0.5
+_WEIGHT = 0.4
+_PATIENCE = 5
+_ROUNDS = 40
+_WORTH_GOING_ON = 0.2
 """A node is worked on again, not split, while each visit closes this share of its gap."""
-_ROUNDS = _e("ROUNDS",20)
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,7 +40,7 @@ class Node:
     lists: Lists
     multipliers: Array
     bound: float = 0.0
-    factor: float = _FIRST_FACTOR
+    factor: float = _FACTOR
     depth: int = 0
     decision: tuple[int, int, bool] | None = None
     """A customer (or -1 for the site itself), a site, and whether it is used."""
@@ -83,9 +80,10 @@ class SiteBranching(Branching):
         if isinstance(self._search, SiteSearch) and FREE not in state:
             solution, cost = self._search.serve(state == OPEN)
             return Branch(node.bound, [node]) if math.isnan(cost) else Branch(cost, (), solution, cost)
-        ascent = subgradient.begin(node.multipliers, _RULE, node.factor, _WEIGHT, _PATIENCE)
+        ascent = subgradient.begin(node.multipliers, subgradient.DEFLECTED, node.factor, _WEIGHT, _PATIENCE)
         shares = Shares(np.zeros(self._sites), np.zeros(len(lists.site)))
         goal = (float(self._enough(upper)), float(upper))
+        allow_for(self._dual, upper - max(node.bound, 0.8 * upper))
         value, weight = ascend(
             self._model, lists, state, self._dual, ascent, shares, _STEPS, goal, self._run.seconds_left
         )
@@ -167,5 +165,5 @@ class SiteBranching(Branching):
             slot = int(((np.minimum(chosen, 1 - chosen) + 1e-3) * stake).argmax())
             customer = int(start.searchsorted(slot, side="right")) - 1
             site, likely = int(sites[slot]), chosen[slot] >= 0.5
-        child = replace(node, factor=_CHILD_FACTOR, depth=node.depth + 1)
+        child = replace(node, factor=_FACTOR, depth=node.depth + 1)
         return [replace(child, decision=(customer, site, used)) for used in (likely, not likely)]

@@ -7,7 +7,7 @@ import numpy as np
 from mhbench.kernels import inline, kernel
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.model import Lists, Model
-from mhbench.problems.location.site_relaxation import CLOSED, FREE, OPEN, Dual, cover
+from mhbench.problems.location.site_relaxation import CLOSED, FREE, MISJUDGED, OPEN, PRICE, Dual, cover
 
 _FEW_SITES = 60
 """With no more free sites than this, each is tried both ways; otherwise prices are used."""
@@ -56,8 +56,8 @@ def round_off(model: Model, lists: Lists, dual: Dual, shares: Shares, solution: 
 def _cost_of_reversal(model: Model, dual: Dual, site: int, opened: float, few: bool) -> float:
     """How much the bound rises, at least, if the site does the opposite of what it did."""
     offer = dual.offers[site]
-    reduced = offer.value - dual.market[0] * model.sites[site].capacity
-    rise = max(0.0, (-reduced if offer.opens else reduced) - dual.market[1])
+    reduced = offer.value - dual.market[PRICE] * model.sites[site].capacity
+    rise = max(0.0, (-reduced if offer.opens else reduced) - dual.market[MISJUDGED])
     if few:
         offer.state = CLOSED if offer.opens else OPEN
         rise = max(rise, cover(model, dual, np.bool_(False)) - opened)

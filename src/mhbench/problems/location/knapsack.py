@@ -10,17 +10,21 @@ from mhbench.problems.location.instance import Array
 ITEM = np.dtype(
     [("ratio", "f8"), ("profit", "f8"), ("weight", "f8"), ("index", "i4"), ("slot", "i4"), ("take", "i8")]
 )
-MOST_NODES = 3000
-"""Past this many nodes, a search settles for the bound of the continuous knapsack."""
+
+# A partial solution. Bit k of `changes` says that the k-th item of the core changed sides.
+STATE = np.dtype([("weight", "f8"), ("profit", "f8"), ("changes", "i8")])
+
+_CORE = 63
+_MOST_STATES = 2000
 
 
 def new_items(count: int) -> Array:
     return np.empty(count + 1, ITEM)
 
 
-def new_path(count: int) -> Array:
-    """Scratch for a depth-first search over `count` items."""
-    return np.empty((count + 2, 4), np.int32)
+def new_scratch() -> tuple[Array, Array]:
+    """Two lists of states, and the items of the core."""
+    return np.empty((2, 2 * _MOST_STATES + 2), STATE), np.empty(_CORE, np.int64)
 
 
 @inline
@@ -31,20 +35,20 @@ def put(item: Any, index: int, profit: float, weight: float) -> None:
 
 @subroutine
 def sort_items(items: Array, count: int) -> None:
-    """Shell sort, highest ratio first. `items[count]` is used as scratch."""
-    gap = 1
+    """Shell sort, highest ratio first. The array's last item is used as scratch."""
+    gap, spare = 1, len(items) - 1
     while gap < count // 6:
         gap = 3 * gap + 1
     while gap > 0:
         for index in range(gap, count):
             ratio = items[index].ratio
             if items[index - gap].ratio < ratio:
-                items[count] = items[index]
+                items[spare] = items[index]
                 place = index
                 while place >= gap and items[place - gap].ratio < ratio:
                     items[place] = items[place - gap]
                     place -= gap
-                items[place] = items[count]
+                items[place] = items[spare]
         gap //= 3
 
 
@@ -61,50 +65,69 @@ def fill(items: Array, count: int, capacity: float) -> tuple[int, float, float]:
     return taken, profit, weight
 
 
+@inline
+def _merge(old: Array, count: int, new: Array, step: Any, limits: Any, best: Any) -> Any:
+    """Merge the states with their copies moved by `step`, keeping those that may still win.
+
+    Returns how many are kept, and the best (profit, changes) that fits.
+    """
+    added_weight, added_profit, bit = step
+    capacity, gain_rate, loss_rate = limits
+    kept, plain, moved, record = 0, 0, 0, -np.inf
+    old[count].weight = np.inf
+    while plain < count or moved < count:
+        shifted = old[moved].weight + added_weight < old[plain].weight
+        state = old[moved if shifted else plain]
+        weight = state.weight + (added_weight if shifted else 0.0)
+        profit = state.profit + (added_profit if shifted else 0.0)
+        changes = state.changes | (bit if shifted else 0)
+        moved, plain = moved + shifted, plain + 1 - shifted
+        fits = weight <= capacity
+        if fits and profit > best[0]:
+            best = (profit, changes)
+        hope = profit + (capacity - weight) * (gain_rate if fits else loss_rate)
+        new[kept].weight, new[kept].profit, new[kept].changes = weight, profit, changes
+        kept += (profit > record) & (hope > best[0] * (1 + 1e-14))
+        record = max(record, profit)
+    return kept, best
+
+
 @subroutine
-def pack(items: Array, count: int, capacity: float, path: Array) -> tuple[float, float, float]:
+def pack(items: Array, count: int, capacity: float, scratch: Any) -> tuple[float, float, float]:
     """Solve a knapsack of sorted items with positive profits, setting each one's `take`.
 
     Returns a bound on the profit (the optimum, unless the search was cut short), the continuous
-    knapsack's profit, and its price for a unit of capacity. The search works outwards from
-    the first item that does not fit, as in Pisinger's expanding core (1995).
+    knapsack's profit, and its price for a unit of capacity. The method is dynamic programming
+    on a core that grows outwards from the first item that does not fit (Pisinger, 1997).
     """
     first_out, profit, weight = fill(items, count, capacity)
     if first_out == count:
         return profit, profit, 0.0
+    states, core = scratch
     price = items[first_out].ratio
     relaxed = profit + (capacity - weight) * price
-    best, changes, depth, nodes = profit, 0, 0, 0
+    states[0, 0].weight, states[0, 0].profit, states[0, 0].changes = weight, profit, 0
+    best, alive, size = (profit, np.int64(0)), 1, 0
     low, high = first_out - 1, first_out
-    while nodes < MOST_NODES:
-        nodes += 1
-        fits = weight <= capacity
-        if fits and profit > best:
-            best, changes = profit, depth
-            for level in range(depth):
-                path[level, 3] = path[level, 0]
-        item = high if fits else low
-        if 0 <= item < count and profit + (capacity - weight) * items[item].ratio > best * (1 + 1e-14):
-            path[depth, 0], path[depth, 1], path[depth, 2] = item, low, high
-            depth += 1
-            sign = 1.0 if fits else -1.0
-            profit += sign * items[item].profit
-            weight += sign * items[item].weight
-            low, high = (low, high + 1) if fits else (low - 1, high)
-            continue
-        if depth == 0:
+    limits = (capacity, price, np.inf)
+    while 0 < alive <= _MOST_STATES and size < _CORE:
+        adding = high < count and (low < 0 or high - first_out <= first_out - 1 - low)
+        if not adding and low < 0:
+            alive = 0
             break
-        depth -= 1
-        item, low, high = path[depth, 0], path[depth, 1], path[depth, 2]
-        passed = items[item].weight  # An item as heavy as one just passed over is no better.
-        if item == high:
-            profit, weight = profit - items[item].profit, weight - passed
-            while high < count and items[high].weight == passed:
-                high += 1
-        else:
-            profit, weight = profit + items[item].profit, weight + passed
-            while low >= 0 and items[low].weight == passed:
-                low -= 1
-    for level in range(changes):
-        items[path[level, 3]].take ^= 1
-    return best if nodes < MOST_NODES else relaxed, relaxed, price
+        index, sign = (high, 1.0) if adding else (low, -1.0)
+        low, high = low - (not adding), high + adding
+        item = items[index]
+        if relaxed - abs(item.profit - price * item.weight) > best[0]:
+            limits = (capacity, items[high].ratio if high < count else 0.0, items[low].ratio if low >= 0 else np.inf)
+            step = (sign * item.weight, sign * item.profit, 1 << size)
+            alive, best = _merge(states[size % 2], alive, states[1 - size % 2], step, limits, best)
+            core[size], size = index, size + 1
+    for place in range(size):
+        items[core[place]].take ^= (best[1] >> place) & 1
+    bound = best[0]
+    for place in range(alive):
+        state = states[size % 2, place]
+        rate = limits[1] if state.weight <= capacity else limits[2]
+        bound = max(bound, state.profit + (capacity - state.weight) * rate)
+    return bound, relaxed, price

@@ -58,12 +58,12 @@ class Layout:
             start += records * length
         return parts
 
-    def explains(self, lines: Lines) -> bool:
-        """Whether each record ends a line, and is wrapped as the others of its block are."""
+    def explains(self, lines: Lines, blocks: int | None = None) -> bool:
+        """Whether each record (of the first `blocks`) ends a line, and is wrapped like its fellows."""
         start, patterns = self.header, []
         if start not in lines.ends:
             return False
-        for _, records, length in self.blocks:
+        for _, records, length in self.blocks[:blocks]:
             inside = lines.ends[(lines.ends > start) & (lines.ends <= start + records * length)]
             if not len(inside) or len(inside) % records:
                 return False
@@ -76,14 +76,9 @@ class Layout:
         return all(_wrapped(widths) or widths.tolist() in repeated for _, widths in patterns)
 
     def explains_gaps(self, lines: Lines) -> bool:
-        """Whether blank lines set off whole blocks, or else every record of a block."""
-        start = self.header
-        for _, records, length in self.blocks:
-            inside = lines.gaps[(lines.gaps > start) & (lines.gaps < start + records * length)]
-            if len(inside) not in (0, records - 1) or ((inside - start) % length).any():
-                return False
-            start += records * length
-        return True
+        """Whether there is a blank line between each block and the next, and nowhere else."""
+        sizes = [records * length for _, records, length in self.blocks[:-1]]
+        return len(sizes) > 1 and np.array_equal(self.header + np.cumsum(sizes), lines.gaps)
 
 
 def _wrapped(widths: Array) -> bool:
@@ -97,9 +92,11 @@ def fitting(layouts: list[Layout], lines: Lines) -> list[Layout]:
     body = widths[1:] if widths[0] == 2 else widths
     if len(body) > 1 and body[-1] == 1 and all(layout.count < lines.ends[-1] for layout in layouts):
         body = body[:-1]  # An appended optimum.
-    # Lines of one width say nothing: any file looks so once it has been wrapped again.
-    fits = layouts if _wrapped(body) else [layout for layout in layouts if layout.explains(lines)]
-    spaced = [layout for layout in fits if layout.explains_gaps(lines)]
-    # One stray blank line is no evidence; one after every block is.
-    telling = [layout for layout in spaced if len(lines.gaps) >= len(layout.blocks) - 1 > 1]
-    return telling if len(telling) == len(spaced) == 1 else fits
+    if spaced := [layout for layout in layouts if layout.explains_gaps(lines)]:
+        return spaced
+    if _wrapped(body):
+        return layouts  # Lines of one width say nothing: any file looks so once wrapped again.
+    fits = [layout for layout in layouts if layout.explains(lines)]
+    # The published tb1 files wrap their three lists evenly, but not their costs.
+    loose = [x for x in layouts if x.name == "tb1" and body[0] > 2 and x.explains(lines, blocks=3)]
+    return fits or loose

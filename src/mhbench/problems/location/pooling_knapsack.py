@@ -1,13 +1,12 @@
 """A site's best set of customers when risk is pooled: a knapsack with a nonlinear cost.
 
-The range of total variance is split into intervals. On each, the inventory cost has a linear
-underestimate, which makes a continuous knapsack and so a bound. An interval is dropped if that
-cannot beat the best set, enumerated if few customers are in doubt, and halved otherwise.
+It is a branch and bound over boxes of total demand and variance. A plane under the inventory
+cost makes a continuous knapsack, and so a bound. Customers whose change of side would lift that
+above the best set are fixed. The rest are enumerated if they are few, or else the box is halved.
 
 An item's `profit` is its multiplier less its assignment cost, and its `weight` is its variance.
 """
 
-import math
 from typing import Any
 
 import numpy as np
@@ -15,54 +14,115 @@ import numpy as np
 from mhbench.kernels import inline, subroutine
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.knapsack import sort_items
-from mhbench.problems.location.model import LEAST_ROOM, inventory_cost
+from mhbench.problems.location.model import inventory_cost
+from mhbench.problems.location.pooling_planes import underestimate
 
-_FEW = 7
-_DEEPEST = 9
-_MOST_NODES = 20_000
+_FEW = 9
+_MOST_BOXES = 500
+_MOST_NODES = 2000
+_ENDLESS = 1e150
 
-# For each customer in doubt: what changing its side costs at least, and what it changes.
+# For each customer in doubt: the least that its change of side loses, and what it changes.
 DOUBT = np.dtype([(name, "f8") for name in ("loss", "demand", "variance", "profit")])
+BOX = np.dtype(
+    [
+        ("low", "f8"),  # Total variance, from
+        ("high", "f8"),  # and to.
+        ("least", "f8"),  # Total demand, from
+        ("most", "f8"),  # and to.
+        ("bound", "f8"),
+        ("demand", "f8"),  # Demand, variance and profit of the customers fixed inside.
+        ("variance", "f8"),
+        ("profit", "f8"),
+        ("free", "i8"),  # The first items are free. A later one is inside if its ratio is positive.
+    ]
+)
 
 
-def new_doubts(count: int) -> Array:
-    return np.empty(count + 1, DOUBT)
+def new_pooling_scratch(count: int) -> tuple[Array, Array, Array]:
+    """Room for the doubts about `count` customers, the stack of boxes, and two lists of changes."""
+    return np.empty(count + 1, DOUBT), np.empty(40, BOX), np.empty((count + 1, 2), np.int64)
 
 
 @inline
-def _chord(low: float, high: float, at_low: float, at_high: float) -> tuple[float, float]:
-    slope = (at_high - at_low) / (high - low) if high - low > 1e-9 * high else 0.0
-    return at_low - slope * low, slope
+def _shrink(box: Any, items: Array, customers: Array) -> bool:
+    """Cut the box down to what its free customers can add up to. Says if anything is left."""
+    demand, variance, leanest, richest = 0.0, 0.0, _ENDLESS, 0.0
+    for index in range(box.free):
+        customer = customers[items[index].index]
+        demand += customer.demand
+        variance += customer.variance
+        ratio = customer.demand / customer.variance if customer.variance > 0.0 else _ENDLESS
+        leanest, richest = min(leanest, ratio), max(richest, ratio)
+    box.low, box.high = max(box.low, box.variance), min(box.high, box.variance + variance)
+    least = min(demand, max(0.0, box.low - box.variance - 1e-12 * box.low) * leanest)
+    most = (box.high * (1 + 1e-12) - box.variance) * richest if richest < _ENDLESS else demand
+    box.least = max(box.least, box.demand + least)
+    box.most = min(box.most, box.demand + min(demand, most))
+    return box.low <= box.high * (1 + 1e-12) and box.least <= box.most * (1 + 1e-12)
 
 
 @inline
-def _cycle_cost(site: Any, demand: float, unit: float) -> float:
-    """Ordering and cycle stock, at `unit` for each unit of order quantity and with no store."""
-    ordering = site.order_cost * demand
-    if ordering < unit * site.max_order * site.max_order:
-        return 2.0 * math.sqrt(ordering * unit)
-    return ordering / site.max_order + unit * site.max_order
+def _relax(box: Any, items: Array, customers: Array, plane: Any) -> tuple[float, int]:
+    """The continuous knapsack: its price of variance, and how many items, now sorted, it takes."""
+    _, per_demand, per_variance = plane
+    for index in range(box.free):
+        item = items[index]
+        gain = item.profit - per_demand * customers[item.index].demand
+        item.ratio = gain / item.weight if item.weight > 0.0 else (np.inf if gain > 0.0 else -np.inf)
+    sort_items(items, box.free)
+    weight, price = box.variance, per_variance
+    for index in range(box.free):
+        item = items[index]
+        wanted = item.ratio > per_variance
+        if weight + item.weight > (box.high if wanted else box.low) and item.weight > 0.0:
+            return (item.ratio if wanted or weight < box.low else per_variance), index
+        if item.ratio == -np.inf:
+            return price, index
+        weight += item.weight
+        price = min(price, item.ratio)
+    return price, box.free
 
 
 @inline
-def _underestimate(
-    site: Any, low: float, high: float, least: float, most: float
-) -> tuple[float, float, float]:
-    """A plane under the inventory cost for variance `low..high` and demand `least..most`.
+def _fix(box: Any, items: Array, taken: int, customers: Array, prices: Any, room: float, doubts: Array) -> None:
+    """Fix the customers whose change of side loses `room` or more, and list the others.
 
-    Pricing the store's capacity leaves a cost that is concave in demand and in variance apart,
-    so chords lie under it. Any price is valid; the one taken is right for the box's centre.
+    The ratio of each item is left as 1 if the continuous knapsack took it, and else -1.
     """
-    room = site.inventory_capacity - site.reserve * math.sqrt(0.5 * (low + high))
-    room = max(room, math.sqrt(LEAST_ROOM) * site.inventory_capacity)
-    price = 0.0
-    if room < site.max_order:
-        price = max(0.0, site.order_cost * 0.5 * (least + most) / room**2 - 0.5 * site.holding_cost)
-    unit = 0.5 * site.holding_cost + price
-    first, per_demand = _chord(least, most, _cycle_cost(site, least, unit), _cycle_cost(site, most, unit))
-    rate = site.holding_cost * site.safety + price * site.reserve
-    second, per_variance = _chord(low, high, rate * math.sqrt(low), rate * math.sqrt(high))
-    return first + second - price * site.inventory_capacity, per_demand, per_variance
+    free, spare = 0, len(items) - 1
+    for index in range(box.free):
+        item, size = items[index], customers[items[index].index].demand
+        loss = abs(item.profit - prices[0] * size - prices[1] * item.weight)
+        side = item.ratio = 1.0 if index < taken else -1.0
+        if loss < room:
+            doubt = doubts[free]
+            doubt.loss, doubt.profit = loss, -side * item.profit
+            doubt.demand, doubt.variance = -side * size, -side * item.weight
+            items[spare] = item
+            items[index] = items[free]
+            items[free] = items[spare]
+            free += 1
+        elif index < taken:
+            box.demand += size
+            box.variance += item.weight
+            box.profit += item.profit
+    box.free = free
+
+
+@inline
+def _tighten(box: Any, doubts: Array, demand: float, room: float) -> None:
+    """Limit the box's demand to what changes that lose less than `room` can reach."""
+    scale = 0.0
+    for index in range(box.free):
+        scale += abs(doubts[index].demand) / box.free
+    up = down = reach = 0.7 * scale * np.sqrt(box.free)
+    for index in range(box.free):
+        price = doubts[index].loss * reach / room
+        up += max(0.0, doubts[index].demand - price)
+        down += max(0.0, -doubts[index].demand - price)
+    box.least = max(box.least, demand * (1 - 1e-12) - down)
+    box.most = min(box.most, demand * (1 + 1e-12) + up)
 
 
 @subroutine
@@ -71,7 +131,7 @@ def _enumerate(
 ) -> tuple[float, int, int]:
     """Try every change of sides that `bound` leaves room for.
 
-    Returns the best value, how many changes it has (listed in `path[:, 3]`; -1 if nothing beat
+    Returns the best value, how many changes it has (listed in `path[:, 1]`; -1 if nothing beat
     `best`), and the nodes used.
     """
     demand, variance, profit = start
@@ -83,7 +143,7 @@ def _enumerate(
             if value < best:
                 best, changes = value, depth
                 for level in range(depth):
-                    path[level, 3] = path[level, 0]
+                    path[level, 1] = path[level, 0]
         nodes += 1
         while following < count and bound + doubts[following].loss >= best:
             following += 1
@@ -109,100 +169,70 @@ def _enumerate(
 
 
 @inline
-def _extent(items: Array, count: int, customers: Array) -> tuple[float, float, float, float]:
-    """Total demand and variance, and the least and most demand for each unit of variance."""
-    demand, variance, leanest, richest = 0.0, 0.0, 1e150, 0.0
-    for index in range(count):
-        customer = customers[items[index].index]
-        demand += customer.demand
-        variance += customer.variance
-        ratio = customer.demand / customer.variance if customer.variance > 0.0 else 1e150
-        leanest, richest = min(leanest, ratio), max(richest, ratio)
-    return demand, variance, leanest, richest
-
-
-@inline
-def _relax(items: Array, count: int, customers: Array, plane: Any, low: float, high: float) -> Any:
-    """The continuous knapsack under `plane`, for an added variance of `low..high`.
-
-    Returns the price of variance, and how many of the items, now sorted, it takes whole.
-    """
-    _, per_demand, per_variance = plane
-    for index in range(count):
-        item = items[index]
-        gain = item.profit - per_demand * customers[item.index].demand
-        item.ratio = gain / item.weight if item.weight > 0.0 else (np.inf if gain > 0.0 else -np.inf)
-    sort_items(items, count)
-    weight, price = 0.0, per_variance
-    for index in range(count):
-        item = items[index]
-        wanted = item.ratio > per_variance
-        if weight + item.weight > (high if wanted else low) and item.weight > 0.0:
-            return (item.ratio if wanted or weight < low else per_variance), index
-        if item.ratio == -np.inf:
-            return price, index
-        weight += item.weight
-        price = min(price, item.ratio)
-    return price, count
+def _halve(boxes: Array, top: int, by_demand: bool, demand: float, variance: float) -> None:
+    """Replace the top box by its halves, with the one that holds this load on top."""
+    box = boxes[top]
+    boxes[top + 1] = box
+    cut = 0.5 * (box.least + box.most if by_demand else box.low + box.high)
+    inside = (demand if by_demand else variance) <= cut
+    lower, upper = boxes[top + inside], boxes[top + 1 - inside]
+    if by_demand:
+        lower.most = upper.least = cut
+    else:
+        lower.high = upper.low = cut
 
 
 @subroutine
 def pool(
-    site: Any, customers: Array, items: Array, count: int, base: Any, cutoff: float, scratch: Any
-) -> float:
-    """The least inventory cost less profit, over sets added to the load `base`; or `cutoff`.
+    site: Any, customers: Array, items: Array, count: int, base: Any, limits: Any, scratch: Any
+) -> tuple[float, bool]:
+    """A lower bound on inventory cost less profit, over sets added to the load `base`.
 
-    The result is always a lower bound. Where it is below `cutoff`, `take` marks the best set.
+    `limits` is a cutoff, at or above which values do not matter, and a tolerance by which the
+    bound may fall short. Also says if `take` marks a best set, as it does below the cutoff.
     """
-    doubts, path = scratch
-    base_demand, base_variance = base
-    demand, variance, leanest, richest = _extent(items, count, customers)
-    span = min(variance, site.capacity - base_variance)
-    best, unproven = min(cutoff, inventory_cost(site, base_demand, base_variance)), np.inf
-    depth, position = 0, 0  # The interval is number `position` of 2**depth.
-    while True:
-        low, high = span * position / (1 << depth), span * (position + 1) / (1 << depth)
-        least = base_demand + min(demand, low * leanest)
-        most = base_demand + (min(demand, high * richest) if richest < 1e150 else demand)
-        plane = _underestimate(site, base_variance + low, base_variance + high, least, most)
-        price, taken = _relax(items, count, customers, plane, low, high)
-        constant, per_demand, per_variance = plane
-        bound = constant + per_demand * base_demand + per_variance * base_variance
-        bound -= (price - per_variance) * (high if price > per_variance else low)
-        load, risk, profit = base_demand, base_variance, 0.0
+    (doubts, boxes, path), (cutoff, tolerance) = scratch, limits
+    best, unproven = min(cutoff, inventory_cost(site, base[0], base[1])), np.inf
+    box = boxes[0]
+    box.low, box.high, box.least, box.most = 0.0, site.capacity, 0.0, np.inf
+    box.demand, box.variance, box.profit, box.free, box.bound = base[0], base[1], 0.0, count, -np.inf
+    top, visited = 0, 0
+    while top >= 0:
+        box = boxes[top]
+        top, visited = top - 1, visited + 1
+        if box.bound >= best - tolerance or visited > _MOST_BOXES:
+            unproven = min(unproven, box.bound)
+            continue
+        if not _shrink(box, items, customers):
+            continue
+        plane, error, by_demand = underestimate(site, box)
+        price, taken = _relax(box, items, customers, plane)
+        demand, variance, profit = box.demand, box.variance, box.profit
         for index in range(taken):
-            item, size = items[index], customers[items[index].index].demand
-            bound -= item.profit - per_demand * size - price * item.weight
-            load, risk, profit = load + size, risk + item.weight, profit + item.profit
-        if bound < best:
-            room = best - bound
-            if risk <= site.capacity:
-                room = min(room, inventory_cost(site, load, risk) - profit - bound)
-            doubted = 0
+            demand += customers[items[index].index].demand
+            variance, profit = variance + items[index].weight, profit + items[index].profit
+        edge = box.high if price > plane[2] else box.low
+        bound = plane[0] + plane[1] * demand + plane[2] * edge + price * (variance - edge) - profit
+        box.bound = max(box.bound, bound)
+        if bound >= best - tolerance:
+            unproven = min(unproven, box.bound)
+            continue
+        found = inventory_cost(site, demand, variance) - profit if variance <= site.capacity else np.inf
+        room = max(min(best, found) - bound, 1e-300)
+        _fix(box, items, taken, customers, (plane[1], price), room, doubts)
+        # Halving helps only while the plane, and not the knapsack's gap, makes the room.
+        halve = box.free > _FEW and error > 0.3 * room and top + 3 < len(boxes)
+        start = (demand, variance, profit)
+        best, changes, nodes = _enumerate(site, doubts, 0 if halve else box.free, path, start, bound, best)
+        if changes >= 0:
             for index in range(count):
-                item, size = items[index], customers[items[index].index].demand
-                loss = abs(item.profit - per_demand * size - price * item.weight)
-                if loss < room:
-                    doubt, sign = doubts[doubted], -1.0 if index < taken else 1.0
-                    doubt.loss, doubt.profit = loss, sign * item.profit
-                    doubt.demand, doubt.variance = sign * size, sign * item.weight
-                    path[doubted, 1] = index
-                    doubted += 1
-            halve = doubted > _FEW + depth and depth < _DEEPEST and span > 0.0
-            start = (load, risk, profit)
-            best, changes, nodes = _enumerate(site, doubts, 0 if halve else doubted, path, start, bound, best)
-            if changes >= 0:
-                for index in range(count):
-                    items[index].take = index < taken
-                for level in range(changes):
-                    items[path[path[level, 3], 1]].take ^= 1
-            if nodes >= _MOST_NODES:
-                unproven = min(unproven, bound)
-            if halve:
-                depth, position = depth + 1, 2 * position + 1
-                continue
-        while depth > 0 and position % 2 == 0:
-            depth, position = depth - 1, position // 2
-        if depth == 0:
-            return min(best, unproven)
-        position -= 1
+                items[index].take = items[index].ratio > 0.0
+            for level in range(changes):
+                items[path[level, 1]].take ^= 1
+        if halve or (nodes >= _MOST_NODES and error > 0.05 * room and top + 3 < len(boxes)):
+            _tighten(box, doubts, demand, room)
+            _halve(boxes, top + 1, by_demand, demand, variance)
+            top += 2
+        elif nodes >= _MOST_NODES:
+            unproven = min(unproven, box.bound)
+    return min(best, unproven), best < cutoff

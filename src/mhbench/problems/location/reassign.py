@@ -124,10 +124,11 @@ def oscillate(
         design.depots[site].offered |= offered[site]
     list_options(lists, design)
     best = true_cost(model, design)
-    growth = max(0.3, min(3.0, 20.0 / (rounds + 1)))
+    growth, landed = max(0.3, min(3.0, 20.0 / (rounds + 1))), False
     for _ in range(rounds):
         settle(model, design, deadline)
         cost = true_cost(model, design)
+        landed |= cost < np.inf
         if cost < best:
             best = cost
             save(design, solution)
@@ -138,6 +139,8 @@ def oscillate(
             elif spare(model.pooling, model.sites[site], depot) < 0.0:
                 depot.weight = min(depot.weight * (1.0 + 2.0 * growth * uniform(stream)), 1e50)
             else:
+                # Until the weights have found their scale, overload would only be passed around.
+                depot.weight = min(depot.weight * (1.0 if landed else 1.0 + 0.6 * growth), 1e50)
                 continue
             reprice(model.pooling, model.sites[site], depot)
         if cpu_seconds() > deadline:

@@ -15,7 +15,7 @@ from mhbench.problems.location.pooled_relaxation import (
     load_limits,
     relax_pooled,
 )
-from mhbench.problems.location.site_relaxation import FREE, first_multipliers, new_dual, relax
+from mhbench.problems.location.site_relaxation import FREE, allow_for, first_multipliers, new_dual, relax
 from mhbench.problems.location.site_search import SiteSearch, widen
 
 
@@ -47,6 +47,7 @@ class SiteRelaxation(Relaxation):
     def solve(self, multipliers: Array) -> tuple[float, Array]:
         prepared, values = self._prepared, _checked(multipliers, self._customers)
         seconds = self._run.seconds_left
+        allow_for(self._dual, self._run.best_cost - max(self._run.lower_bound, 0.8 * self._run.best_cost))
         bound = relax(prepared.model, prepared.lists, self._state, values, self._dual, seconds)
         return bound, self._dual.gradient.copy()
 

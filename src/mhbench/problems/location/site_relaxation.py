@@ -9,11 +9,15 @@ import numpy as np
 
 from mhbench.kernels import cpu_seconds, inline, kernel, subroutine
 from mhbench.problems.location.instance import Array
-from mhbench.problems.location.knapsack import fill, new_items, new_path, pack, put, sort_items
+from mhbench.problems.location.knapsack import fill, new_items, new_scratch, pack, put, sort_items
 from mhbench.problems.location.model import Lists, Model, Prepared
-from mhbench.problems.location.pooling_knapsack import new_doubts, pool
+from mhbench.problems.location.pooling_knapsack import new_pooling_scratch, pool
 
 CLOSED, FREE, OPEN = -1, 0, 1
+
+# Entries of `market`: the price of capacity among sites, how far that price misjudges the best
+# choice of sites, and how far a pooling site's bound may fall short of its best set.
+PRICE, MISJUDGED, TOLERANCE = range(3)
 
 OFFER = np.dtype(
     [
@@ -41,10 +45,10 @@ class Dual(NamedTuple):
     offers: Array
     bids: Array  # Sites by customers.
     gradient: Array
-    market: Array  # The price of capacity among sites, and how far it misjudges the best choice.
+    market: Array
     items: Array
-    doubts: Array
-    path: Array
+    pooling: tuple[Array, Array, Array]
+    knapsack: tuple[Array, Array]
 
 
 def new_dual(customers: int, sites: int) -> Dual:
@@ -53,10 +57,10 @@ def new_dual(customers: int, sites: int) -> Dual:
         np.zeros(sites, OFFER),
         np.empty((sites, customers), BID),
         np.zeros(customers),
-        np.zeros(2),
+        np.zeros(3),
         new_items(most),
-        new_doubts(customers),
-        new_path(most),
+        new_pooling_scratch(customers),
+        new_scratch(),
     )
 
 
@@ -74,6 +78,11 @@ def first_multipliers(prepared: Prepared) -> Array:
         charges += np.outer(customers["demand"], sites["order_cost"] / sites["max_order"])
     charges += model.cost
     return charges.min(axis=1)
+
+
+def allow_for(dual: Dual, gap: float) -> None:
+    """Let sites be solved roughly while the duality gap is wide."""
+    dual.market[TOLERANCE] = 0.1 * gap / len(dual.offers) if 0 < gap < np.inf else 0.0
 
 
 @inline
@@ -107,6 +116,9 @@ def _collect(model: Model, lists: Lists, state: Array, multipliers: Array, dual:
             profit = worth - model.cost[customer, site]
             if profit <= rate * demand:
                 break
+            own = model.sites[site]
+            if model.pooling and profit * own.max_order <= own.order_cost * demand:
+                continue  # A customer adds at least this much to the cost of ordering.
             offer = dual.offers[site]
             bid = dual.bids[site, offer.count]
             bid.profit, bid.customer, bid.slot = profit, customer, slot
@@ -139,10 +151,10 @@ def appraise(model: Model, dual: Dual, index: int, cutoff: float) -> None:
         put(items[place], customer, bids[place].profit, model.customers[customer].size)
         items[place].slot = bids[place].slot
     if model.pooling:
-        base, scratch = (offer.demand, offer.variance), (dual.doubts, dual.path)
-        value = pool(site, model.customers, items, count, base, cutoff - constant, scratch)
+        base, scratch = (offer.demand, offer.variance), dual.pooling
+        limits = (cutoff - constant, dual.market[TOLERANCE])
+        value, offer.solved = pool(site, model.customers, items, count, base, limits, scratch)
         offer.value = offer.relaxed = constant + value
-        offer.solved = value < cutoff - constant
         _accept(offer, bids, items)
         return
     sort_items(items, count)
@@ -153,7 +165,7 @@ def appraise(model: Model, dual: Dual, index: int, cutoff: float) -> None:
     if model.split:
         offer.fraction = (room - weight) / items[taken].weight if taken < count else 0.0
     elif offer.solved:
-        offer.value = constant - pack(items, count, room, dual.path)[0]
+        offer.value = constant - pack(items, count, room, dual.knapsack)[0]
     _accept(offer, bids, items)
 
 
@@ -194,7 +206,7 @@ def cover(model: Model, dual: Dual, keep: bool) -> float:
     if surplus < 0.0:
         return np.inf
     sort_items(items, count)
-    saved, relaxed, price = pack(items, count, surplus, dual.path)
+    saved, relaxed, price = pack(items, count, surplus, dual.knapsack)
     closed = 0.0
     for place in range(count):
         if items[place].take:
@@ -204,8 +216,8 @@ def cover(model: Model, dual: Dual, keep: bool) -> float:
         else:
             total += items[place].profit
     if keep:
-        dual.market[0], dual.market[1] = price, relaxed - closed
-    return total - (saved - closed if saved == relaxed else 0.0)
+        dual.market[PRICE], dual.market[MISJUDGED] = price, relaxed - closed
+    return total - (saved - closed if saved > closed * (1 + 1e-12) else 0.0)
 
 
 @kernel
@@ -220,16 +232,16 @@ def relax(
     total = _collect(model, lists, state, multipliers, dual)
     if total == np.inf:
         return total
-    margin = dual.market[1] + 0.01 * model.spread
+    margin = dual.market[MISJUDGED] + 0.01 * model.spread
     for index in range(len(state)):
         offer, site = dual.offers[index], model.sites[index]
         if offer.state == CLOSED:
             continue
         if (offer.variance if model.pooling else offer.demand) > site.capacity:
             return np.inf
-        if offer.count > 60 and deadline < np.inf and cpu_seconds() > deadline:
+        if offer.count > 20 and deadline < np.inf and cpu_seconds() > deadline:
             return -np.inf
-        cutoff = np.inf if offer.state == OPEN else dual.market[0] * site.capacity + margin
+        cutoff = np.inf if offer.state == OPEN else dual.market[PRICE] * site.capacity + margin
         appraise(model, dual, index, cutoff)
     pending = True
     while pending:
@@ -238,6 +250,8 @@ def relax(
             return opened
         for index in range(len(state)):
             if dual.offers[index].opens and not dual.offers[index].solved:
+                if deadline < np.inf and cpu_seconds() > deadline:
+                    return -np.inf
                 appraise(model, dual, index, np.inf)
                 pending = True
     for index in range(len(state)):
