@@ -20,6 +20,9 @@ from mhbench.core.suite import Suite
 from mhbench.running.plan import Field, Plan, seed_list
 from mhbench.running.session import Session
 from mhbench.running.store import Store
+from mhbench.running.study import Study, read_study
+from mhbench.tuning.storage import stored_tunings
+from mhbench.analysis.filters import narrow
 
 SOLVE_SECONDS = 10.0
 
@@ -134,14 +137,12 @@ def run_study(
     progress: bool = False,
 ) -> Results:
     """Carry out a study file: its comparisons, then its tunings. `store` overrides the file's."""
-    from mhbench.running.study import read_study
-
     study = read_study(Path(path))
     with Session(store or study.store, jobs, scheduler, timeout, memory, progress) as session:
         return carry_out_study(session, study, force, retry_failed)
 
 
-def carry_out_study(session: Session, study: Any, force: bool, retry_failed: bool) -> Results:
+def carry_out_study(session: Session, study: Study, force: bool, retry_failed: bool) -> Results:
     results = carry_out(session, study.plans, force, retry_failed)
     for setup, output in study.tunings:
         from mhbench.tuning.tune import run_tuning
@@ -166,21 +167,11 @@ def load_results(
     `instances` is a suite's name or a pattern such as `miranda98/1*`, and `algorithms` lists
     labels or names. Where an algorithm's code has changed, only its latest runs are given.
     """
-    from mhbench.analysis.filters import narrow
-
     with closing(Store(Path(store), write=False)) as opened:
-        wanted = [algorithms] if isinstance(algorithms, str) else algorithms
-        plans = narrow(opened.plans(), problem, instances, wanted, time, evaluations)
-        results = Results(gather(opened, plans))
-        tuned = opened.has_table("studies")
-    if tuned:
-        from mhbench.tuning.storage import stored_tunings
-
-        results.tunings += [
-            tuning
-            for tuning in stored_tunings(Path(store))
-            if tuning._matches(problem, instances, wanted, time, evaluations)
-        ]
+        wanted = [algorithms] if isinstance(algorithms, str) else algorithms and list(algorithms)
+        filters = (problem, instances, wanted, time, evaluations)
+        results = Results(gather(opened, narrow(opened.plans(), *filters)))
+        results.tunings += [tuning for tuning in stored_tunings(opened) if tuning._matches(*filters)]
     if not results.runs and not results.tunings:
         raise InputError(f"{store} holds no finished runs that match")
     return results

@@ -9,7 +9,7 @@ import numpy as np
 
 from mhbench.core.kernel_cache import cache_folder
 
-__all__ = ["below", "choose", "cpu_seconds", "inline", "kernel", "new_stream", "subroutine", "uniform"]
+__all__ = ["below", "choose", "cpu_seconds", "inline", "kernel", "new_stream", "uniform"]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -47,6 +47,11 @@ def inline(function: _Function) -> _Function:
 def subroutine(function: _Function) -> _Function:
     """Compile a larger function that only kernels call. Python cannot call it."""
     return cast(_Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def section(function: _Function) -> _Function:
+    """Paste a function into its only caller, so that what it calls is not optimised twice."""
+    return cast(_Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 
 def new_stream(rng: np.random.Generator) -> Any:

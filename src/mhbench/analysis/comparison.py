@@ -49,14 +49,18 @@ class Comparison:
         return cells
 
     @cached_property
-    def targets(self) -> dict[str, float]:
-        """Each instance's reference value, or else the best cost found. Unsolved ones have none."""
+    def found(self) -> dict[str, float]:
+        """The best cost that any run found for each instance."""
         found: dict[str, float] = {}
         for run in self.runs:
             if run.objective is not None:
                 found[run.instance] = min(run.objective, found.get(run.instance, math.inf))
-        known = {name: case.reference.value for name, case in self.cases.items() if case.reference}
-        return {name: (found | known)[name] for name in self.cases if name in found or name in known}
+        return found
+
+    @cached_property
+    def targets(self) -> dict[str, float]:
+        """Each instance's reference value, or else the best cost found. Unsolved ones have none."""
+        return self.found | {n: case.reference.value for n, case in self.cases.items() if case.reference}
 
     @cached_property
     def bounds(self) -> dict[str, float]:
@@ -81,6 +85,12 @@ class Comparison:
                 excess = self.excess_of(run.instance, run.objective)
                 worst[run.instance] = max(worst[run.instance], 2 * excess)
         return worst
+
+    @cached_property
+    def assessment(self) -> dict[str, Any]:
+        from mhbench.analysis.verdict import assess
+
+        return assess(self)
 
     def excess_of(self, instance: str, cost: float, tolerance: float = 0.0) -> float:
         """The excess of a cost over the instance's target; zero if only rounding parts them."""

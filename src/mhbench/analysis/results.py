@@ -55,15 +55,16 @@ class Results:
 
     def statistics(self) -> list[dict[str, Any]]:
         """For each comparison: ranks, tests, effect sizes, warnings and the verdict."""
-        from mhbench.analysis.verdict import assess
+        return [group.assessment for group in self._comparisons]
 
-        return [assess(group) for group in self._comparisons]
+    def write(self, path: str | Path, *, figure: str | None = None) -> None:
+        """Write a report or an export, of the kind that the file's suffix names.
 
-    def write(self, path: str | Path) -> None:
-        """Write a report or an export, of the kind that the file's suffix names."""
+        A PDF, SVG or PNG file holds every figure, or only the `figure` named.
+        """
         from mhbench.reports.write import write_report
 
-        write_report(self, Path(path))
+        write_report(self, Path(path), figure)
 
 
 def _one_type(values: list[Any]) -> list[Any]:

@@ -76,8 +76,10 @@ class Session:
         missing: dict[str, Task] = {}
         stored = failed = elsewhere = 0
         for index in range(len(plan.field.digests)):
-            for seed in plan.seeds:
-                for entrant in plan.entrants:
+            for place, seed in enumerate(plan.seeds):
+                # Take turns at going first, when the processor's caches are cold.
+                turn = (index + place) % len(plan.entrants)
+                for entrant in (*plan.entrants[turn:], *plan.entrants[:turn]):
                     key = self.key(plan.field, (index, entrant, seed), plan.budget)
                     found = self.store.get(key)
                     failure = machine in found and found[machine][0].status in FAILURES

@@ -6,7 +6,7 @@ import sqlite3
 import time
 import zlib
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -156,12 +156,12 @@ class Store:
 
     def plans(self) -> list[dict[str, Any]]:
         """Every plan, the latest last."""
-        with self._errors(), closing(self._db.execute("SELECT plan FROM plans ORDER BY used")) as rows:
-            return [json.loads(text) for (text,) in rows]
+        with self._errors():
+            return [json.loads(text) for (text,) in self.query("SELECT plan FROM plans ORDER BY used")]
 
-    def has_table(self, name: str) -> bool:
-        query = "SELECT 1 FROM sqlite_master WHERE name = ?"
-        return self._db.execute(query, (name,)).fetchone() is not None
+    def query(self, statement: str, *values: Any) -> list[Any]:
+        with self._errors():
+            return self._db.execute(statement, values).fetchall()
 
     def close(self) -> None:
         self._db.close()

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mhbench.kernels import choose, cpu_seconds, inline, kernel
+from mhbench.kernels import choose, cpu_seconds, inline, kernel, section
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.model import Lists, Model, inventory_cost
 
@@ -92,7 +92,7 @@ def _decide(model: Model, nest: Nest, rule: Rule, trails: Array, count: int) -> 
     return nest.options[choose(nest.stream, nest.weights, count, rule.q0)]
 
 
-@inline
+@section
 def _walk(model: Model, lists: Lists, nest: Nest, rule: Rule, trails: Array, within: bool, solution: Array) -> float:
     """One ant's design and its cost. With no room at an allowed site, it tries the others."""
     for load in nest.loads:

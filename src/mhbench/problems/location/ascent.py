@@ -8,7 +8,7 @@ from mhbench.kernels import cpu_seconds, kernel
 from mhbench.problems.location.fixing import Shares, tally
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.model import Lists, Model
-from mhbench.problems.location.site_relaxation import Dual, relax
+from mhbench.problems.location.site_relaxation import Dual, allow_for, relax
 from mhbench.subgradient import CENTRE, TRIAL, advance
 
 
@@ -24,19 +24,20 @@ def ascend(
     goal: Any,
     seconds: float,
 ) -> tuple[float, float]:
-    """Take `steps` steps towards `goal`: the bound that prunes, and the best cost known.
+    """Take `steps` steps. `goal` is the bound so far, the bound that prunes, and the best cost.
 
     `dual` ends up solved at the best multipliers. Returns that bound (minus infinity if time
     ran out) and the total weight of the shares, which is 0 if the relaxation is a solution.
     """
     deadline = cpu_seconds() + seconds
     states, vectors = ascent
-    enough, upper = goal
+    lower, enough, upper = goal
     total = 0.0
     for step in range(steps + 1):
         seconds = deadline - cpu_seconds() if seconds < np.inf else seconds
         if seconds <= 0.0:
             break
+        allow_for(dual.market, len(state), upper, max(lower, states[0].best))
         bound = relax(model, lists, state, vectors[TRIAL if step < steps else CENTRE], dual, seconds)
         if bound >= enough or bound == -np.inf:
             return bound, 1.0

@@ -11,14 +11,13 @@ from mhbench.core.run import Run
 from mhbench.problems.location.ascent import ascend
 from mhbench.problems.location.assignment_search import AssignmentSearch
 from mhbench.problems.location.fixing import Shares, fix, round_off, tally
+from mhbench.problems.location.guess import first_multipliers
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.model import Lists, Prepared
 from mhbench.problems.location.site_relaxation import (
     CLOSED,
     FREE,
     OPEN,
-    allow_for,
-    first_multipliers,
     new_dual,
 )
 from mhbench.problems.location.site_search import SiteSearch
@@ -82,12 +81,11 @@ class SiteBranching(Branching):
             return Branch(node.bound, [node]) if math.isnan(cost) else Branch(cost, (), solution, cost)
         ascent = subgradient.begin(node.multipliers, subgradient.DEFLECTED, node.factor, _WEIGHT, _PATIENCE)
         shares = Shares(np.zeros(self._sites), np.zeros(len(lists.site)))
-        goal = (float(self._enough(upper)), float(upper))
-        allow_for(self._dual, upper - max(node.bound, 0.8 * upper))
+        goal = (float(node.bound), float(self._enough(upper)), float(upper))
         value, weight = ascend(
             self._model, lists, state, self._dual, ascent, shares, _STEPS, goal, self._run.seconds_left
         )
-        if value >= goal[0]:
+        if value >= goal[1]:
             return Branch(upper)
         if value == -math.inf:
             return Branch(max(node.bound, float(ascent[0]["best"][0])), [node])

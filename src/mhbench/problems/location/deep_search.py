@@ -12,6 +12,7 @@ from mhbench.problems.location.instance import Array
 from mhbench.problems.location.model import Prepared
 
 _NODES = 30
+_POOLING_NODES = 4
 _ROUNDS = 150
 _CLOSED_PER_OPEN = 4
 
@@ -45,7 +46,7 @@ class DeepSearch(AssignmentSearch):
         upper = before = search.oscillate(best, search.used(best), 0)
         branching = SiteBranching(part, self._run, search)
         nodes, made = [(-math.inf, 0, branching.root())], 0
-        for _ in range(_NODES):
+        for _ in range(_POOLING_NODES if self._model.pooling else _NODES):
             if not nodes or nodes[0][0] >= upper or self._run.seconds_left <= 0:
                 break
             branch = branching.expand(heapq.heappop(nodes)[2], upper)

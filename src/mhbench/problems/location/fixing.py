@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mhbench.kernels import inline, kernel
+from mhbench.kernels import inline, kernel, section
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.model import Lists, Model
 from mhbench.problems.location.site_relaxation import CLOSED, FREE, MISJUDGED, OPEN, PRICE, Dual, cover
@@ -52,7 +52,7 @@ def round_off(model: Model, lists: Lists, dual: Dual, shares: Shares, solution: 
         solution[customer] = chosen
 
 
-@inline
+@section
 def _cost_of_reversal(model: Model, dual: Dual, site: int, opened: float, few: bool) -> float:
     """How much the bound rises, at least, if the site does the opposite of what it did."""
     offer = dual.offers[site]

@@ -107,7 +107,7 @@ def pack(items: Array, count: int, capacity: float, scratch: Any) -> tuple[float
     price = items[first_out].ratio
     relaxed = profit + (capacity - weight) * price
     states[0, 0].weight, states[0, 0].profit, states[0, 0].changes = weight, profit, 0
-    best, alive, size = (profit, np.int64(0)), 1, 0
+    best, alive, size = (profit, np.int64(0)), np.int64(1), np.int64(0)
     low, high = first_out - 1, first_out
     limits = (capacity, price, np.inf)
     while 0 < alive <= _MOST_STATES and size < _CORE:

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from mhbench.kernels import inline, kernel, subroutine
+from mhbench.problems.location.guess import first_multipliers
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.model import Model, Prepared, inventory_cost
-from mhbench.problems.location.site_relaxation import first_multipliers
 
 Limits = tuple[float, float, float, float, float, float]
 """Total demand and variance, least and most demand for a unit of variance, and the two units

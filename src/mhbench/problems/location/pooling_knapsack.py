@@ -17,9 +17,9 @@ from mhbench.problems.location.knapsack import sort_items
 from mhbench.problems.location.model import inventory_cost
 from mhbench.problems.location.pooling_planes import underestimate
 
-_FEW = 9
-_MOST_BOXES = 500
-_MOST_NODES = 2000
+_FEW = 6
+_MOST_BOXES = 1500
+_MOST_NODES = 200
 _ENDLESS = 1e150
 
 # For each customer in doubt: the least that its change of side loses, and what it changes.
@@ -192,6 +192,7 @@ def pool(
     bound may fall short. Also says if `take` marks a best set, as it does below the cutoff.
     """
     (doubts, boxes, path), (cutoff, tolerance) = scratch, limits
+    cutoff += tolerance
     best, unproven = min(cutoff, inventory_cost(site, base[0], base[1])), np.inf
     box = boxes[0]
     box.low, box.high, box.least, box.most = 0.0, site.capacity, 0.0, np.inf
@@ -200,10 +201,10 @@ def pool(
     while top >= 0:
         box = boxes[top]
         top, visited = top - 1, visited + 1
-        if box.bound >= best - tolerance or visited > _MOST_BOXES:
+        if visited > _MOST_BOXES:
             unproven = min(unproven, box.bound)
             continue
-        if not _shrink(box, items, customers):
+        if box.bound >= best - tolerance or not _shrink(box, items, customers):
             continue
         plane, error, by_demand = underestimate(site, box)
         price, taken = _relax(box, items, customers, plane)
@@ -215,24 +216,23 @@ def pool(
         bound = plane[0] + plane[1] * demand + plane[2] * edge + price * (variance - edge) - profit
         box.bound = max(box.bound, bound)
         if bound >= best - tolerance:
-            unproven = min(unproven, box.bound)
             continue
         found = inventory_cost(site, demand, variance) - profit if variance <= site.capacity else np.inf
-        room = max(min(best, found) - bound, 1e-300)
+        room = max(min(best, found) - tolerance - bound, 1e-300)
         _fix(box, items, taken, customers, (plane[1], price), room, doubts)
         # Halving helps only while the plane, and not the knapsack's gap, makes the room.
-        halve = box.free > _FEW and error > 0.3 * room and top + 3 < len(boxes)
+        halve = box.free > _FEW and error > 0.03 * room and top + 3 < len(boxes)
         start = (demand, variance, profit)
-        best, changes, nodes = _enumerate(site, doubts, 0 if halve else box.free, path, start, bound, best)
+        best, changes, nodes = _enumerate(site, doubts, 0 if halve else box.free, path, start, bound + tolerance, best)
         if changes >= 0:
             for index in range(count):
                 items[index].take = items[index].ratio > 0.0
             for level in range(changes):
                 items[path[level, 1]].take ^= 1
-        if halve or (nodes >= _MOST_NODES and error > 0.05 * room and top + 3 < len(boxes)):
+        if (halve or nodes >= _MOST_NODES) and top + 3 < len(boxes):
             _tighten(box, doubts, demand, room)
             _halve(boxes, top + 1, by_demand, demand, variance)
             top += 2
         elif nodes >= _MOST_NODES:
             unproven = min(unproven, box.bound)
-    return min(best, unproven), best < cutoff
+    return min(best - tolerance, unproven), best < cutoff

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mhbench.kernels import cpu_seconds, inline, kernel, subroutine, uniform
+from mhbench.kernels import cpu_seconds, inline, kernel, subroutine, uniform, section
 from mhbench.problems.location.design import (
     Design,
     adopt,
@@ -21,7 +21,7 @@ from mhbench.problems.location.model import Lists, Model
 _WORK_BETWEEN_LOOKS = 20_000
 
 
-@inline
+@section
 def _improve_customer(model: Model, design: Design, mover: int) -> tuple[bool, int]:
     """Make the customer's best shift or else its best chain. Says if it did, and the work done.
 

@@ -8,6 +8,7 @@ from mhbench.core.run import Run
 from mhbench.problems.location.assignment_search import AssignmentSearch
 from mhbench.problems.location.construction import AntConstruction
 from mhbench.problems.location.fixing import Shares, round_off, tally
+from mhbench.problems.location.guess import first_multipliers
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.model import Prepared
 from mhbench.problems.location.pooled_relaxation import (
@@ -15,7 +16,7 @@ from mhbench.problems.location.pooled_relaxation import (
     load_limits,
     relax_pooled,
 )
-from mhbench.problems.location.site_relaxation import FREE, allow_for, first_multipliers, new_dual, relax
+from mhbench.problems.location.site_relaxation import FREE, allow_for, new_dual, relax
 from mhbench.problems.location.site_search import SiteSearch, widen
 
 
@@ -47,7 +48,7 @@ class SiteRelaxation(Relaxation):
     def solve(self, multipliers: Array) -> tuple[float, Array]:
         prepared, values = self._prepared, _checked(multipliers, self._customers)
         seconds = self._run.seconds_left
-        allow_for(self._dual, self._run.best_cost - max(self._run.lower_bound, 0.8 * self._run.best_cost))
+        allow_for(self._dual.market, len(self._state), self._run.best_cost, self._run.lower_bound)
         bound = relax(prepared.model, prepared.lists, self._state, values, self._dual, seconds)
         return bound, self._dual.gradient.copy()
 

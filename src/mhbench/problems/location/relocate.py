@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mhbench.kernels import cpu_seconds, inline, kernel, subroutine
+from mhbench.kernels import cpu_seconds, inline, kernel, subroutine, section
 from mhbench.problems.location.design import (
     HARD,
     Design,
@@ -90,7 +90,7 @@ def try_sites(
             delta, length = delta + move(model, design, customer, target), length + 1
     if opening == NONE:
         return delta, length
-    count = 0
+    count = np.int64(0)
     for customer in range(len(design.clients)):
         gain = model.cost[customer, design.clients[customer].site] - model.cost[customer, opening]
         if gain > 0.0:
@@ -162,7 +162,7 @@ def _pop_lowest(design: Design, below: float) -> int:
     return lowest
 
 
-@inline
+@section
 def _relocate(model: Model, lists: Lists, design: Design, trial: Trial, deadline: float) -> bool:
     """One pass of closings, exchanges and openings. Says if any was kept."""
     improved, large = False, model.cost.size > 5000

@@ -10,7 +10,7 @@ import numpy as np
 from mhbench.kernels import cpu_seconds, inline, kernel, subroutine
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.knapsack import fill, new_items, new_scratch, pack, put, sort_items
-from mhbench.problems.location.model import Lists, Model, Prepared
+from mhbench.problems.location.model import Lists, Model
 from mhbench.problems.location.pooling_knapsack import new_pooling_scratch, pool
 
 CLOSED, FREE, OPEN = -1, 0, 1
@@ -64,25 +64,11 @@ def new_dual(customers: int, sites: int) -> Dual:
     )
 
 
-def first_multipliers(prepared: Prepared) -> Array:
-    """About what each customer costs at its best site, if that site ran at a typical load."""
-    model = prepared.model
-    sites, customers = model.sites, model.customers
-    count = len(customers)
-    total = max(float(customers["size"].sum()), 1e-300)
-    share = np.minimum(sites["capacity"] / total, 1 / prepared.likely_sites)
-    share = np.maximum(share, 1 / count)
-    weights = customers["size"] / total if prepared.capacitated and not model.pooling else 1 / count
-    charges = np.multiply.outer(weights * np.ones(count), sites["fixed_cost"] / share)
-    if model.pooling:
-        charges += np.outer(customers["demand"], sites["order_cost"] / sites["max_order"])
-    charges += model.cost
-    return charges.min(axis=1)
-
-
-def allow_for(dual: Dual, gap: float) -> None:
+@kernel
+def allow_for(market: Array, sites: int, upper: float, lower: float) -> None:
     """Let sites be solved roughly while the duality gap is wide."""
-    dual.market[TOLERANCE] = 0.1 * gap / len(dual.offers) if 0 < gap < np.inf else 0.0
+    gap = min(upper - lower, 0.05 * upper)
+    market[TOLERANCE] = 0.2 * gap / sites if 0.0 < gap < np.inf else 0.0
 
 
 @inline
@@ -130,7 +116,7 @@ def _collect(model: Model, lists: Lists, state: Array, multipliers: Array, dual:
 def appraise(model: Model, dual: Dual, index: int, cutoff: float) -> None:
     """Solve one site's knapsack, or stop at a proof that its value is at least `cutoff`."""
     site, offer, bids, items = model.sites[index], dual.offers[index], dual.bids[index], dual.items
-    constant, count = site.fixed_cost + offer.cost, offer.count
+    constant, count = site.fixed_cost + offer.cost, np.int64(offer.count)
     room = site.capacity - offer.demand
     if not model.pooling:
         profit = weight = 0.0
@@ -190,7 +176,7 @@ def cover(model: Model, dual: Dual, keep: bool) -> float:
 
     With `keep`, the choice and the price of capacity are written down.
     """
-    items, count, total, surplus = dual.items, 0, 0.0, -model.need
+    items, count, total, surplus = dual.items, np.int64(0), 0.0, -model.need
     for index in range(len(dual.offers)):
         offer, capacity = dual.offers[index], model.sites[index].capacity
         if keep:

@@ -1,0 +1,40 @@
+"""What runs had achieved at each point of their budget."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from mhbench.analysis.comparison import Comparison
+from mhbench.core.budget import Budget
+from mhbench.core.record import RunRecord, slack
+
+SECONDS, EVALUATIONS, COST, BOUND = range(4)
+
+
+def axis(budget: Budget) -> tuple[int, float, str]:
+    """The trace column that measures effort under this budget, its limit, and its name."""
+    if budget.time is not None:
+        return SECONDS, budget.time, "CPU seconds"
+    return EVALUATIONS, float(budget.evaluations or 1), "Evaluations"
+
+
+def effort_to_target(comparison: Comparison, run: RunRecord, target: float) -> float | None:
+    """The effort at which the run first reached `target`, or None if it never did."""
+    margin = 100 * slack(target, None) + slack(target, comparison.cases[run.instance].reference)
+    if run.objective is None or run.objective > target + margin:
+        return None
+    column = axis(comparison.budget)[0]
+    reached = (p for p in run.trace if p[COST] is not None and p[COST] <= target + 2 * margin)
+    return next((float(point[column]) for point in reached), None)
+
+
+def curves(run: RunRecord, efforts: Any) -> tuple[Any, Any]:
+    """The best cost and bound at each of `efforts`; infinite until there is one."""
+    column = axis(run._budget)[0]
+    trace = run.trace if run.status == "ok" else []
+    costs = [math.inf, *(math.inf if p[COST] is None else p[COST] for p in trace)]
+    bounds = [-math.inf, *(-math.inf if p[BOUND] is None else p[BOUND] for p in trace)]
+    places = np.searchsorted([point[column] for point in trace], efforts, side="right")
+    places[-1] = len(trace)  # What came within the grace period belongs to the budget's end.
+    return np.array(costs)[places], np.array(bounds)[places]

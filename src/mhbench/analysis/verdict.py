@@ -1,0 +1,174 @@
+"""Which algorithms differ, and that in plain words."""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+
+from mhbench.analysis import statistics
+from mhbench.analysis.anytime import axis, effort_to_target
+from mhbench.analysis.comparison import Comparison
+from mhbench.analysis.statistics import LEVEL
+from mhbench.core.text import plural
+
+_FEWEST = 6
+"""With fewer differences than this, the Wilcoxon test cannot reach the level."""
+
+_ALL_PAIRS_UP_TO = 12
+_NEVER = 2.0
+"""A run that never reaches the target counts as taking this many budgets."""
+
+
+class _Samples:
+    """One number an instance for each label; or one a seed, if there is a single instance."""
+
+    def __init__(self, comparison: Comparison) -> None:
+        self._comparison = comparison
+        self.labels = [label for label in comparison.algorithms if comparison.runs_of(label)]
+        self.instances = [
+            name
+            for name in comparison.scored
+            if all((label, name) in comparison.cells for label in self.labels)
+        ]
+        self.paired = len(self.instances) > 1
+        self.excess = {label: np.round(self._collect(label, comparison.excess), 10) for label in self.labels}
+        self._efforts: dict[str, Any] = {}
+
+    def _collect(self, label: str, measure: Any) -> Any:
+        cells = [list(map(measure, self._comparison.cells[label, name])) for name in self.instances]
+        return np.array([np.mean(cell) for cell in cells] if len(cells) != 1 else cells[0])
+
+    def effort(self, label: str) -> Any:
+        comparison = self._comparison
+
+        def measure(run: Any) -> float:
+            spent = effort_to_target(comparison, run, comparison.found.get(run.instance, -math.inf))
+            return _NEVER * axis(comparison.budget)[1] if spent is None else spent
+
+        if label not in self._efforts:
+            self._efforts[label] = self._collect(label, measure)
+        return self._efforts[label]
+
+    def tie(self, first: str, second: str) -> bool:
+        """Whether costs differ too seldom for any test to tell the two apart."""
+        a, b = self.excess[first], self.excess[second]
+        if not self.paired:
+            return bool((np.concatenate([a, b]) == a[0]).all())
+        return bool((a != b).sum() < min(_FEWEST, len(a) / 2))
+
+    def test(self, first: str, second: str) -> dict[str, Any]:
+        on_cost = not self.tie(first, second)
+        a, b = (self.excess[x] if on_cost else self.effort(x) for x in (first, second))
+        timed = not on_cost and self._comparison.budget.time is not None
+        if self.paired:
+            differences = np.round(a - b, 10)
+            if timed:  # The clock cannot resolve less.
+                differences[np.abs(differences) < np.maximum(1e-3, 0.05 * np.maximum(a, b))] = 0.0
+            (p, effect), interval = statistics.wilcoxon(differences), statistics.interval(a - b)
+        else:
+            rounded = (np.floor(x * 1e3) if timed else x for x in (a, b))
+            (p, effect), interval = statistics.mann_whitney(*rounded), statistics.interval(a, b)
+        return {
+            "first": first,
+            "second": second,
+            "measure": "excess" if on_cost else "seconds" if timed else "evaluations",
+            "difference": float(a.mean() - b.mean()),
+            "interval": interval,
+            "effect": effect,
+            "p": p,
+        }
+
+
+def assess(comparison: Comparison) -> dict[str, Any]:
+    """Ranks, tests, warnings and the verdict, as JSON data."""
+    samples = _Samples(comparison)
+    labels = samples.labels if samples.instances else []
+    report: dict[str, Any] = {
+        "comparison": comparison.heading,
+        "unit": "instance" if samples.paired else "seed",
+        "level": LEVEL,
+        "omnibus": None,
+        "ranks": {},
+        "intervals": {label: statistics.interval(samples.excess[label]) for label in labels},
+        "pairs": [],
+        "warnings": _warnings(comparison, samples),
+        "verdict": "There is nothing to compare: that takes two algorithms with runs on one instance.",
+    }
+    if len(labels) < 2:
+        return report
+    columns = [samples.excess[label] for label in labels]
+    ranks, omnibus = statistics.friedman(np.column_stack(columns)) if samples.paired else statistics.kruskal(columns)
+    if omnibus is not None:
+        report["omnibus"] = {"test": "Friedman" if samples.paired else "Kruskal-Wallis", "p": omnibus}
+    report["ranks"] = dict(sorted(zip(labels, ranks.tolist(), strict=True), key=lambda item: item[1]))
+    every = list(itertools.combinations(report["ranks"], 2))
+    pairs = [samples.test(*pair) for pair in (every if len(labels) <= _ALL_PAIRS_UP_TO else every[: len(labels) - 1])]
+    for pair, adjusted in zip(pairs, statistics.holm([x["p"] for x in pairs], len(every)), strict=True):
+        allowed = pair["measure"] != "excess" or omnibus is None or omnibus < LEVEL
+        winner = pair["first" if pair["effect"] < 0 else "second"]
+        pair |= {"adjusted_p": adjusted, "better": winner if adjusted < LEVEL and allowed else None}
+    return report | {"pairs": pairs, "verdict": _verdict(list(report["ranks"]), pairs)}
+
+
+def _verdict(labels: list[str], pairs: list[dict[str, Any]]) -> str:
+    if not any(pair["better"] for pair in pairs):
+        tied = all(pair["measure"] != "excess" for pair in pairs)
+        detail = ": they tie on cost, and are not clearly apart in time to target" if tied else ""
+        return f"There is no evidence of a difference between {_listing(labels)}{detail}."
+
+    def standing(label: str) -> tuple[int, int]:
+        own = [p["better"] for p in pairs if label in (p["first"], p["second"]) and p["better"]]
+        return sum(winner != label for winner in own), -own.count(label)
+
+    leader = min(labels, key=standing)
+    groups: dict[str, list[str]] = {"excess": [], "sooner": [], "level": [], "behind": []}
+    for pair in pairs:
+        if leader in (pair["first"], pair["second"]):
+            won = "excess" if pair["measure"] == "excess" else "sooner"
+            kind = "level" if not pair["better"] else won if pair["better"] == leader else "behind"
+            groups[kind].append(pair["second" if pair["first"] == leader else "first"])
+    sentences = {
+        "excess": "{} finds lower costs than {}.",
+        "sooner": "{} ties on cost with {}, and gets there sooner.",
+        "behind": "{} is itself beaten by {}.",
+        "level": "There is no evidence of a difference between {} and {}.",
+    }
+    return " ".join(
+        text.format(leader, _listing(groups[kind], "or" if kind == "level" else "and"))
+        for kind, text in sentences.items()
+        if groups[kind]
+    )
+
+
+def _listing(labels: list[str], word: str = "and") -> str:
+    shown = labels if len(labels) <= 8 else [*labels[:6], f"{len(labels) - 6} others"]
+    return shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} {word} {shown[-1]}"
+
+
+def _warnings(comparison: Comparison, samples: _Samples) -> list[str]:
+    count, warnings = len(samples.instances), []
+    compared = len(samples.labels) > 1
+    # The smallest p-value on n instances is 2 / 2**n, and must survive the correction.
+    needed = math.floor(math.log2(2 * max(1, math.comb(len(samples.labels), 2)) / LEVEL)) + 1
+    if compared and count == 1:
+        seeds = min(map(len, samples.excess.values()))
+        few = f" With {plural(seeds, 'seed')}, too few, they can show little." if seeds < 10 else ""
+        warnings.append(f"There is one instance, so the tests are over seeds and speak only of it.{few}")
+    elif compared and 1 < count < max(needed, 10):
+        limit = f"no difference can be shown on fewer than {needed}" if count < needed else "the tests are weak"
+        warnings.append(f"{count} instances are too few: {limit}.")
+    if compared and count > 1 and not comparison.independent:
+        warnings.append(
+            f"The instances of {comparison.suite} are not independent, so the tests overstate the evidence."
+        )
+    if comparison.missing:
+        warnings.append(f"{plural(comparison.missing, 'planned run')} not done; repeat the command to finish.")
+    if left_out := len(comparison.scored) - count:
+        warnings.append(f"The tests leave out {plural(left_out, 'instance')} not run by every algorithm.")
+    if impossible := len(comparison.cases) - len(comparison.scored):
+        warnings.append(f"The means leave out {plural(impossible, 'instance')} proven infeasible.")
+    hosts = {run.provenance["host"] for run in comparison.runs}
+    if comparison.budget.time is not None and len(hosts) > 1:
+        warnings.append(f"These timed runs come from {len(hosts)} machines of one kind ({comparison.machine}).")
+    return warnings

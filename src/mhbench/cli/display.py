@@ -1,0 +1,120 @@
+"""Shows results in the terminal. Nothing that is printed is read as markup."""
+
+from collections.abc import Sequence
+from typing import Any, TextIO
+
+import rich.box
+import rich.table
+from rich.cells import cell_len
+from rich.console import Console
+from rich.text import Text
+
+from mhbench.analysis.results import Results
+from mhbench.core.problem import Table
+from mhbench.core.record import RunRecord, relative, slack
+from mhbench.core.text import printable
+from mhbench.reports import tables
+from mhbench.tuning.outcome import Tuning
+
+_NAME_WIDTH = 28
+
+
+class Display:
+    def __init__(self, output: TextIO) -> None:
+        self._console = Console(file=output, markup=False, highlight=False, emoji=False)
+
+    def line(self, text: str = "", style: str = "", wrap: bool = True) -> None:
+        self._console.print(Text(printable(text), style), soft_wrap=not wrap)
+
+    def grid(self, grid: tables.Grid) -> None:
+        """Numbers are never cut: columns that do not fit go on in another table."""
+        widths = [
+            max(4, *(cell_len(row[column].text) for row in grid.rows), *(min(12, len(w)) for w in title.split()))
+            for column, title in enumerate(grid.header)
+        ]
+        room = self._console.width - min(widths[0], _NAME_WIDTH) - 2
+        groups, used = [[0]], 0
+        for column in range(1, len(widths)):
+            needed = 0 if column < grid.text_columns else widths[column] + 2
+            if used + needed > room and len(groups[-1]) > 1:
+                groups, used = [*groups, [0]], 0
+            groups[-1].append(column)
+            used += needed
+        for group in groups:
+            table = rich.table.Table(box=rich.box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
+            for column in group:
+                numeric = column >= grid.text_columns
+                table.add_column(
+                    Text(grid.header[column]),
+                    justify="right" if numeric else "left",
+                    overflow="fold",
+                    width=widths[column] if numeric else None,
+                )
+            for row in grid.rows:
+                table.add_row(*(Text(row[c].text, "bold" if row[c].best else "") for c in group))
+            self.line()
+            self._console.print(table)
+        if grid.note:
+            self.line(grid.note, "dim")
+
+    def results(self, results: Results, per_instance: bool) -> None:
+        for place, comparison in enumerate(results._comparisons):
+            if place:
+                self.line()
+            self.line(comparison.heading, "bold")
+            if per_instance:
+                self.grid(tables.instances(comparison))
+            self.grid(tables.summary(comparison))
+            reasons = tables.failures(comparison).rows
+            for label, status, reason, first, runs in reasons[:10]:
+                self.line(f"{label.text}: {runs.text} × {status.text} (first on {first.text}): {reason.text}", "red")
+            if reasons:
+                self.line("--json or an HTML report has every failure, with tracebacks.", "dim")
+            self.line()
+            for warning in comparison.assessment["warnings"]:
+                self.line(f"Warning: {warning}", "yellow")
+            self.line(f"Verdict: {comparison.assessment['verdict']}", "bold")
+        for tuning in results.tunings:
+            self.line()
+            self.tuning(tuning)
+
+    def tuning(self, tuning: Tuning) -> None:
+        grid = tables.tuning(tuning)
+        self.line(grid.title, "bold")
+        self.grid(grid)
+        if failures := [reason for trial in tuning.trials for reason in trial["failures"]]:
+            self.line(f"{len(failures)} runs failed and were penalised. The first: {failures[0]}", "red")
+        self.line()
+        self.line(tuning.validation["verdict"], "bold")
+        self.line("To compare them:")
+        self.line(tuning.command, wrap=False)
+
+    def run(self, run: RunRecord, design: Sequence[Table]) -> None:
+        self.line(f"{run.instance} as {run.problem}, by {run.label} with seed {run.seed}", "bold")
+        if run.objective is None:
+            self.line(f"{run.status}: {run.message}", "red")
+            for line in run.traceback.splitlines():
+                self.line(line, "dim", wrap=False)
+            return
+        for table in design:
+            if table.brief and table.rows:
+                self.grid(tables.Grid(table.title, list(map(printable, table.columns)), [list(map(_cell, row)) for row in table.rows]))
+        self.line()
+        self.line(f"Cost         {run.objective:,.2f}  (checked by the referee)", "bold")
+        if run.lower_bound is None or run.gap is None:
+            self.line(f"Lower bound  none: {run.label} proves no bound")
+        else:
+            quality = "proven optimal" if run.gap <= 1e-9 else f"duality gap {tables.percent(run.gap).text} %"
+            self.line(f"Lower bound  {run.lower_bound:,.2f}  ({quality})")
+        if (known := run.reference) is not None:
+            over = run.objective - known.value
+            excess = tables.percent(0.0 if abs(over) <= slack(known.value, known) else relative(over, known.value))
+            title = "Optimum    " if known.proven else "Best known "
+            self.line(f"{title}  {known.value:,.2f}  (excess {excess.text} %; source: {known.source or 'given'})")
+        self.line(f"Effort       {run.seconds:.3f} CPU s, {run.evaluations:,} evaluations")
+
+
+def _cell(value: Any) -> tables.Cell:
+    if isinstance(value, float | int) and not isinstance(value, bool):
+        return tables.number(value, 2 if isinstance(value, float) else 0)
+    return tables.name("" if value is None else value)

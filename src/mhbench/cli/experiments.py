@@ -1,0 +1,141 @@
+"""`mhbench compare`, `mhbench run` and `mhbench report`."""
+
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, TextIO
+
+import typer
+
+from mhbench.cli import options
+from mhbench.cli.output import command, say, store_or_default
+
+if TYPE_CHECKING:
+    from mhbench.analysis.results import Results
+
+
+def compare(
+    context: typer.Context,
+    instances: Annotated[str, typer.Option(metavar="SUITE|PATH", help="A suite, a member, a file, a folder or a glob.")],
+    problem: Annotated[str | None, typer.Option(metavar="NAME", help="Needed for files.")] = None,
+    algorithms: Annotated[
+        str | None,
+        typer.Option(metavar="SPEC,SPEC", help="Such as acs,mmas:ants=10,my.py:Mine. [default: as, acs, mmas, ras, lh, acs-lh]"),
+    ] = None,
+    seeds: Annotated[int, typer.Option(metavar="N", help="Runs of each algorithm on each instance.")] = 3,
+    time: options.Time = None,
+    evaluations: options.Evaluations = None,
+    jobs: options.Jobs = None,
+    store: options.StoreFile = None,
+    scheduler: options.Scheduler = None,
+    per_instance: options.PerInstance = False,
+    output: options.Report = None,
+    json: options.Json = False,
+    force: options.Force = False,
+    retry_failed: options.RetryFailed = False,
+    timeout: options.Timeout = None,
+    memory: options.Memory = None,
+    format: options.Format = None,
+    capacity: options.Capacity = None,
+    rate: options.Rate = None,
+    unit_rate: options.UnitRate = None,
+    service_level: options.ServiceLevel = None,
+    z_alpha: options.ZAlpha = None,
+    z_beta: options.ZBeta = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    references: options.References = None,
+) -> None:
+    """Compare algorithms on a set of instances."""
+    with command() as stream:
+        from mhbench import api
+        from mhbench.running.session import Session
+
+        _check(output)
+        suite = api.load(instances, problem, **options.reading(context))
+        plan = api.make_plan(suite, algorithms, seeds, time, evaluations, options.reading_flags(context))
+        notes = Counter(note for case in suite.cases for note in case.notes)
+        known = sum(count for note, count in notes.items() if note.startswith("recognised"))
+        for note, count in notes.items():
+            if not note.startswith("recognised"):
+                say(f"{count} of {len(suite.cases)}: {note}")
+        if known:
+            say(f"{known} of {len(suite.cases)}: recognised as public instances")
+        with Session(store_or_default(store), jobs, scheduler, timeout, memory, True) as session:
+            results = api.carry_out(session, [plan], force, retry_failed)
+        _finish(results, stream, json, per_instance, output)
+
+
+def run(
+    study: Annotated[Path, typer.Argument(help="A study file, in TOML.")],
+    jobs: options.Jobs = None,
+    store: options.StoreFile = None,
+    scheduler: options.Scheduler = None,
+    per_instance: options.PerInstance = False,
+    output: options.Report = None,
+    json: options.Json = False,
+    force: options.Force = False,
+    retry_failed: options.RetryFailed = False,
+    timeout: options.Timeout = None,
+    memory: options.Memory = None,
+) -> None:
+    """Carry out the comparisons and tunings in a study file."""
+    with command() as stream:
+        from mhbench import api
+        from mhbench.running.session import Session
+        from mhbench.running.study import read_study
+
+        _check(output)
+        read = read_study(study)
+        with Session(store_or_default(store or read.store), jobs, scheduler, timeout, memory, True) as session:
+            results = api.carry_out_study(session, read, force, retry_failed)
+        _finish(results, stream, json, per_instance, output)
+
+
+def report(
+    output: Annotated[
+        Path, typer.Option(metavar="FILE", help=".html, .tex, .md, .csv, .json, .pdf, .svg, .png; .ioh or .zip for IOHprofiler.")
+    ],
+    store: options.StoreFile = None,
+    problem: Annotated[str | None, typer.Option(metavar="NAME", help="Only this problem.")] = None,
+    instances: Annotated[str | None, typer.Option(metavar="SUITE|PATTERN", help="Only these instances.")] = None,
+    algorithms: Annotated[str | None, typer.Option(metavar="LABEL,LABEL", help="Only these algorithms.")] = None,
+    time: Annotated[float | None, typer.Option(metavar="S", help="Only runs with this time budget.")] = None,
+    evaluations: Annotated[int | None, typer.Option(metavar="N", help="Only runs with this budget.")] = None,
+    figure: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Only convergence, ecdf, profiles, ranks, gaps, factors, sweeps or tuning.")
+    ] = None,
+) -> None:
+    """Write a report or an export from the store, running nothing."""
+    with command():
+        import mhbench
+
+        _check(output)
+        labels = None if algorithms is None else [label.strip() for label in algorithms.split(",")]
+        results = mhbench.load_results(
+            store or options.STORE, problem=problem, instances=instances, algorithms=labels, time=time, evaluations=evaluations
+        )
+        results.write(output, figure=figure)
+        say(f"Wrote {output}, from {len(results.runs):,} runs.")
+
+
+def _check(output: Path | None) -> None:
+    from mhbench.reports.write import REPORTS, check_output
+
+    if output is not None:
+        check_output(output, REPORTS)
+
+
+def _finish(results: "Results", stream: TextIO, json: bool, per_instance: bool, output: Path | None) -> None:
+    from mhbench.cli.display import Display
+    from mhbench.reports.write import json_pieces
+
+    if json:
+        stream.writelines(json_pieces(results))
+    else:
+        Display(stream).results(results, per_instance)
+    stream.flush()
+    if output is not None:
+        results.write(output)
+        say(f"Wrote {output}")
+    if any(record.status != "ok" for record in results.runs):
+        raise typer.Exit(1)

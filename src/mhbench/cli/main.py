@@ -1,0 +1,41 @@
+"""The `mhbench` command. Each subcommand imports what it needs only when it runs."""
+
+import signal
+from typing import Annotated
+
+import typer
+
+from mhbench import __version__
+from mhbench.cli import experiments, listing, plugin, solving, tuning
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
+)
+app.command("list")(listing.list_plugins)
+app.command()(solving.solve)
+app.command()(solving.template)
+app.command()(experiments.compare)
+app.command()(tuning.tune)
+app.command()(experiments.run)
+app.command()(experiments.report)
+app.add_typer(plugin.app, name="plugin")
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"mhbench {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Benchmark metaheuristics, with every result refereed and set beside a lower bound."""
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    app(prog_name="mhbench")

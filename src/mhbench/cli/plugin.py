@@ -1,0 +1,45 @@
+"""`mhbench plugin new` and `mhbench plugin check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mhbench.cli import options
+from mhbench.cli.output import command, say
+
+app = typer.Typer(help="Write and check plugins.", no_args_is_help=True, rich_markup_mode=None)
+
+
+@app.command()
+def new(
+    name: Annotated[str, typer.Argument(help="The folder to write, and the plugin's name.")],
+    problem: Annotated[bool, typer.Option("--problem", help="Write a problem, not an algorithm.")] = False,
+) -> None:
+    """Write an installable package with a small working algorithm."""
+    with command():
+        from mhbench.kit.scaffold import scaffold
+
+        folder = scaffold(Path(name), "problem" if problem else "algorithm")
+        say(f"Wrote {folder}. Next: pip install -e ./{folder}, then mhbench plugin check {folder.name}")
+
+
+@app.command()
+def check(
+    name: Annotated[str, typer.Argument(help="An algorithm's spec or a problem's name.")],
+    json: options.Json = False,
+) -> None:
+    """Check that a plugin keeps the rules, and say how to mend it where it does not."""
+    with command() as stream:
+        from mhbench.cli.display import Display
+        from mhbench.core.record import to_json
+        from mhbench.kit.checks import examine
+
+        findings = examine(name, progress=True)
+        passed = not any(finding.fault for finding in findings)
+        if json:
+            print(to_json({"passed": passed, "checks": [vars(x) for x in findings]}), file=stream)
+        else:
+            for finding in findings:
+                Display(stream).line(str(finding), "red" if finding.fault else "")
+        raise typer.Exit(0 if passed else 1)

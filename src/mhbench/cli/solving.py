@@ -1,0 +1,95 @@
+"""`mhbench solve` and `mhbench template`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mhbench.cli import options
+from mhbench.cli.output import command, say
+from mhbench.core.errors import InputError
+
+_Problem = Annotated[str, typer.Argument(help="Such as drdrp; `mhbench list` shows them.")]
+
+
+def solve(
+    context: typer.Context,
+    problem: _Problem,
+    instance: Annotated[str, typer.Argument(help="A file, a folder of CSV files, or a member such as miranda98/49.")],
+    algorithm: Annotated[str | None, typer.Option(metavar="SPEC", help="Such as acs-lh:ants=20. [default: the problem's best]")] = None,
+    seed: options.Seed = 0,
+    time: options.Time = None,
+    evaluations: options.Evaluations = None,
+    output: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the design as .csv or .xlsx.")] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the design as .png, .svg or .pdf.")] = None,
+    json: options.Json = False,
+    format: options.Format = None,
+    capacity: options.Capacity = None,
+    rate: options.Rate = None,
+    unit_rate: options.UnitRate = None,
+    service_level: options.ServiceLevel = None,
+    z_alpha: options.ZAlpha = None,
+    z_beta: options.ZBeta = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    references: options.References = None,
+) -> None:
+    """Solve one instance, for up to 10 CPU seconds unless told otherwise."""
+    with command() as stream:
+        import mhbench
+        from mhbench.cli.display import Display
+        from mhbench.core.record import to_json
+        from mhbench.core.registry import find_problem
+        from mhbench.reports.write import IMAGES, check_output
+
+        model = find_problem(problem)[1]
+        if output is not None:
+            check_output(output, (".csv", ".xlsx"))
+            _spare_the_input(output, Path(instance))
+        if plot is not None:
+            check_output(plot, IMAGES)
+        suite = mhbench.load(instance, problem, **options.reading(context))
+        case = suite.cases[0]
+        if case.notes and len(suite.cases) == 1:
+            say(f"{case.name}: {'; '.join(case.notes)}")
+        run = mhbench.solve(problem, suite, algorithm, seed=seed, time=time, evaluations=evaluations, isolate=True, progress=True)
+        solution = run.solution if run.status == "ok" else None
+        design = [] if solution is None else model.describe(case.instance, solution)
+        if json:
+            print(to_json(run.to_dict() | {"notes": list(case.notes)}), file=stream)
+        else:
+            Display(stream).run(run, design)
+        if solution is None:
+            if json:
+                say(f"{run.status}: {run.message}")
+            raise typer.Exit(1)
+        if output is not None:
+            from mhbench.reports.spreadsheet import write_design
+
+            proof = [["cost", run.objective], ["lower bound", run.lower_bound], ["duality gap", run.gap]]
+            write_design(output, [*design, mhbench.Table("Proof", ["figure", "value"], proof)])
+            say(f"Wrote {output}")
+        if plot is not None:
+            from mhbench.reports.figures import write_picture
+
+            write_picture(model, case.instance, solution, f"{run.instance}: cost {run.objective:,.2f}", plot)
+            say(f"Wrote {plot}")
+
+
+def _spare_the_input(output: Path, instance: Path) -> None:
+    sheet = output.stem.lower() in ("sites", "customers", "costs")
+    if output.resolve() == instance.resolve() or (sheet and output.resolve().parent == instance.resolve()):
+        raise InputError(f"{output} is part of the input; write the design elsewhere")
+
+
+def template(
+    problem: _Problem,
+    path: Annotated[Path, typer.Argument(help="A folder for CSV files, or a file that ends in .xlsx.")],
+) -> None:
+    """Write example sheets to fill in with your own data."""
+    with command():
+        from mhbench.core.registry import find_problem
+        from mhbench.reports.spreadsheet import write_template
+
+        write_template(path, find_problem(problem)[1].template())
+        say(f"Wrote {path}. Fill it in, and give it to `mhbench solve {problem}`.")

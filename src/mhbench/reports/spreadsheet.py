@@ -1,0 +1,68 @@
+"""Writes tables as CSV or xlsx, with text that stays text."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from mhbench.core.errors import InputError
+from mhbench.core.files import replacing, write_file
+from mhbench.core.problem import Table
+
+
+def _inert(value: Any) -> Any:
+    """CSV has no types, so an apostrophe keeps a spreadsheet from reading text as a formula."""
+    risky = isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r\n"))
+    return "'" + value if risky else value
+
+
+def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    writer = csv.writer(text := io.StringIO())
+    writer.writerow(map(_inert, columns))
+    writer.writerows(map(_inert, row) for row in rows)
+    content = text.getvalue()
+    # Excel needs the byte-order mark to see that a file is UTF-8.
+    write_file(path, content if content.isascii() else "\ufeff" + content)
+
+
+def write_workbook(path: Path, tables: Sequence[Table]) -> None:
+    import openpyxl
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for table in tables:
+        sheet = book.create_sheet(re.sub(r"[\\/*?:\[\]]", " ", table.title)[:31])
+        sheet.freeze_panes = "A2"
+        for row, values in enumerate((table.columns, *table.rows), 1):
+            for column, value in enumerate(values, 1):
+                is_text = isinstance(value, str)
+                cell = sheet.cell(row, column, ILLEGAL_CHARACTERS_RE.sub("", value) if is_text else value)
+                if is_text:
+                    cell.data_type, cell.quotePrefix = "s", value.startswith(tuple("=+-@"))
+                if row == 1:
+                    sheet.column_dimensions[cell.column_letter].width = max(14, len(str(value)) + 3)
+    with replacing(path) as file:
+        book.save(file)
+
+
+def write_design(path: Path, tables: Sequence[Table]) -> None:
+    """A workbook gets every table, and a CSV file the first."""
+    if path.suffix.lower() == ".xlsx":
+        write_workbook(path, tables)
+    else:
+        write_csv(path, tables[0].columns, tables[0].rows)
+
+
+def write_template(path: Path, tables: Sequence[Table]) -> None:
+    """A workbook, or a folder of CSV files. Nothing that exists is overwritten."""
+    workbook = path.suffix.lower() == ".xlsx"
+    files = [path] if workbook else [path / f"{table.title}.csv" for table in tables]
+    for file in filter(Path.exists, files):
+        raise InputError(f"{file} already exists; choose another name")
+    if workbook:
+        return write_workbook(path, tables)
+    for file, table in zip(files, tables, strict=True):
+        write_csv(file, table.columns, table.rows)

@@ -1,0 +1,60 @@
+"""Writes results in the form that a file's suffix names."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from mhbench.analysis.results import Results
+from mhbench.core.errors import InputError, unknown
+from mhbench.core.files import replacing, write_file
+from mhbench.core.record import to_json
+
+IMAGES = (".pdf", ".svg", ".png")
+REPORTS = (".html", ".tex", ".md", ".csv", ".json", *IMAGES, ".ioh", ".zip")
+
+
+def check_output(path: Path, suffixes: Sequence[str]) -> None:
+    """Refuse a file that cannot be written, before any work is done."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: {unknown('kind of file', path.suffix, suffixes)}")
+    if path.is_dir() and path.suffix.lower() != ".ioh":
+        raise InputError(f"cannot write {path}: it is a folder")
+
+
+def json_pieces(results: Results) -> Iterator[str]:
+    """One JSON document, a run at a time, so that it is never all in memory."""
+    yield '{"runs":['
+    for place, run in enumerate(results.runs):
+        yield ("," if place else "") + "\n" + to_json(run.to_dict())
+    yield f'],\n"summary":{to_json(results.summary())},\n"statistics":{to_json(results.statistics())}'
+    yield f',\n"tunings":{to_json([tuning.to_dict() for tuning in results.tunings])}}}\n'
+
+
+def write_report(results: Results, path: Path, figure: str | None) -> None:
+    check_output(path, REPORTS)
+    suffix = path.suffix.lower()
+    if figure is not None and suffix not in IMAGES:
+        raise InputError(f"a single figure goes in a file that ends in {', '.join(IMAGES)}")
+    if suffix in IMAGES:
+        from mhbench.reports.figures import write_figures
+
+        write_figures(results, path, figure)
+    elif suffix == ".html":
+        from mhbench.reports.html import render
+
+        write_file(path, render(results))
+    elif suffix in (".md", ".tex"):
+        from mhbench.reports import markup
+
+        write_file(path, markup.markdown(results) if suffix == ".md" else markup.latex(results))
+    elif suffix == ".csv":
+        from mhbench.reports.spreadsheet import write_csv
+
+        columns = results.table()
+        write_csv(path, list(columns), zip(*columns.values(), strict=True))
+    elif suffix == ".json":
+        with replacing(path) as file:
+            file.writelines(piece.encode() for piece in json_pieces(results))
+    else:
+        from mhbench.reports.ioh import write_ioh
+
+        write_ioh(results, path)

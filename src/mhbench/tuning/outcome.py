@@ -1,0 +1,53 @@
+"""What a tuning found."""
+
+import dataclasses
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from mhbench.core.settings_file import write_settings
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Tuning:
+    """The result of `tune`. The harness makes it."""
+
+    study: str
+    """The study's name in Optuna's storage."""
+    problem: str
+    algorithm: str
+    suite: str
+    budget: dict[str, Any]
+    objective: str
+    best_params: dict[str, Any]
+    """The winner's settings, the fixed ones included."""
+    best_trial: int
+    spec: str
+    """The winner, as `solve` and `compare` take it."""
+    command: str
+    """The `compare` command that sets the winner beside the defaults."""
+    importance: dict[str, float]
+    validation: dict[str, Any]
+    trials: list[dict[str, Any]] = dataclasses.field(repr=False)
+    """Each trial's `number`, `state`, `params`, `value`, `runs` and `failures`."""
+
+    def save(self, path: str | Path) -> None:
+        """Write the winner as a settings file, whose path then serves as an algorithm spec."""
+        write_settings(Path(path), self.algorithm, self.best_params)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The tuning as `--json` prints it."""
+        return dataclasses.asdict(self)
+
+    def _matches(
+        self,
+        problem: str | None,
+        instances: str | None,
+        algorithms: Iterable[str] | None,
+        time: float | None,
+        evaluations: int | None,
+    ) -> bool:
+        own = (self.problem, self.suite, self.budget["time"], self.budget["evaluations"])
+        asked = zip((problem, instances, time, evaluations), own, strict=True)
+        named = algorithms is None or self.algorithm in algorithms
+        return named and all(wanted in (None, value) for wanted, value in asked)

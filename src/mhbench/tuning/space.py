@@ -1,0 +1,128 @@
+"""The search space, derived from an algorithm's declared parameters."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from mhbench.core.entrant import Entrant
+from mhbench.core.errors import InputError, unknown
+from mhbench.core.params import Parameter, parameters, show
+
+
+@dataclasses.dataclass(frozen=True)
+class Dimension:
+    """A parameter to search: among `choices`, or else from `low` to `high`."""
+
+    name: str
+    whole: bool
+    low: Any
+    high: Any
+    log: bool
+    choices: tuple[Any, ...] | None
+    when: Mapping[str, tuple[Any, ...]]
+    narrowed: bool
+
+    def holds(self, value: Any) -> bool:
+        if self.choices is not None:
+            return value in self.choices
+        return value is not None and self.low <= value <= self.high
+
+    def nearest(self, value: Any) -> Any:
+        if self.holds(value):
+            return value
+        return self.choices[0] if self.choices else min(max(value or self.low, self.low), self.high)
+
+    def suggest(self, trial: Any) -> Any:
+        """A value from an Optuna trial, short enough to be typed and so to be repeated exactly."""
+        if self.choices is not None:
+            return trial.suggest_categorical(self.name, self.choices)
+        if self.whole:
+            return trial.suggest_int(self.name, self.low, self.high, log=self.log)
+        return self.nearest(float(f"{trial.suggest_float(self.name, self.low, self.high, log=self.log):.4g}"))
+
+    def distribution(self) -> Any:
+        from optuna import distributions
+
+        if self.choices is not None:
+            return distributions.CategoricalDistribution(self.choices)
+        kind = distributions.IntDistribution if self.whole else distributions.FloatDistribution
+        return kind(self.low, self.high, log=self.log)
+
+
+class Space:
+    """Settings given in the spec are fixed. A preset's are only where the search starts."""
+
+    def __init__(self, entrant: Entrant, ranges: Mapping[str, Any]) -> None:
+        declared = parameters(type(entrant.algorithm))
+        for name in ranges:
+            if name not in declared:
+                raise InputError(f"ranges: {unknown('parameter', name, declared)}")
+            if name in entrant.settings:
+                raise InputError(f"ranges: {name} is fixed in the spec, so it cannot have a range")
+        self._values = {name: getattr(entrant.algorithm, name) for name in declared}
+        found = [_dimension(p, ranges.get(p.name)) for p in declared.values() if p.name not in entrant.settings]
+        self.dimensions = self._ordered([dimension for dimension in found if dimension is not None])
+
+    def _ordered(self, waiting: list[Dimension]) -> list[Dimension]:
+        """Conditions before what depends on them, and without what a fixed value rules out."""
+        ordered: list[Dimension] = []
+        while waiting:
+            pending = {dimension.name for dimension in waiting}
+            ready = next((d for d in waiting if pending.isdisjoint(d.when)), None)
+            if ready is None:
+                raise InputError(f"the conditions of {', '.join(sorted(pending))} form a circle")
+            waiting.remove(ready)
+            fixed = ready.when.keys() - {dimension.name for dimension in ordered}
+            for name in fixed - self._values.keys():
+                raise InputError(f"{ready.name} depends on an {unknown('parameter', name, self._values)}")
+            if all(self._values[name] in ready.when[name] for name in fixed):
+                ordered.append(ready)
+        return ordered
+
+    def draw(self, trial: Any | None) -> dict[str, Any]:
+        """The settings of an Optuna trial. With none, the defaults, within any narrowed range."""
+        settings: dict[str, Any] = {}
+        for dimension in self.dimensions:
+            values = self._values | settings
+            if all(values[name] in allowed for name, allowed in dimension.when.items()):
+                default = self._values[dimension.name]
+                if trial is not None:
+                    settings[dimension.name] = dimension.suggest(trial)
+                elif dimension.narrowed or default is not None:
+                    settings[dimension.name] = dimension.nearest(default) if dimension.narrowed else default
+        return settings
+
+
+def _dimension(parameter: Parameter, given: Any) -> Dimension | None:
+    if given is None and parameter.tune is False:
+        return None
+    choices = parameter.choices or ((True, False) if parameter.kind is bool else None)
+    searched = parameter.tune if isinstance(parameter.tune, list | tuple) else None
+    low, high = searched or (parameter.low, parameter.high)
+    if given is not None:
+        try:
+            values = [parameter.accept(value) for value in _listed(given)]
+        except InputError as error:
+            raise InputError(f"ranges: {error}") from None
+        if choices is not None or parameter.kind not in (int, float):
+            choices = tuple(dict.fromkeys(values))
+        elif len(values) == 2 and values[0] <= values[1]:
+            low, high = values
+        else:
+            raise InputError(f"ranges: {parameter.name} needs a low and a high end, not {', '.join(map(show, values))}")
+    if choices is None and (low is None or high is None or parameter.kind not in (int, float)):
+        return None
+    whole = parameter.kind is int
+    if choices is None:
+        low, high = parameter.kind(low), parameter.kind(high)
+    log = choices is None and parameter.log and (low or 0) > 0
+    return Dimension(parameter.name, whole, low, high, log, choices, parameter.when, given is not None)
+
+
+def _listed(given: Any) -> Sequence[Any]:
+    """`1..5` or `a,b` from the command line, or a list from anywhere else."""
+    if isinstance(given, str):
+        return given.split(".." if ".." in given else ",")
+    if not isinstance(given, list | tuple) or not given:
+        raise InputError(f"a range is a list, not {given!r}")
+    return given
