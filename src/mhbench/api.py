@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mhbench.analysis.comparison import Comparison, gather, make_record
+from mhbench.analysis.filters import narrow
 from mhbench.analysis.results import Results
 from mhbench.core import clock
 from mhbench.core.budget import Budget
@@ -22,7 +23,6 @@ from mhbench.running.session import Session
 from mhbench.running.store import Store
 from mhbench.running.study import Study, read_study
 from mhbench.tuning.storage import stored_tunings
-from mhbench.analysis.filters import narrow
 
 SOLVE_SECONDS = 10.0
 
@@ -46,7 +46,9 @@ def solve(
     field = Field(load(instance, problem))
     cases = field.suite.cases
     if len(cases) != 1:
-        raise InputError(f"{field.suite.name} holds {len(cases)} instances; name one: {cases[0].name}")
+        raise InputError(
+            f"{field.suite.name} holds {len(cases)} instances; name one: {cases[0].name}"
+        )
     algorithm = field.problem.default_algorithm if algorithm is None else algorithm
     entrant = resolve_all(None, field.problem)[-1] if algorithm is None else resolve(algorithm)
     plan = Plan(field, [entrant], seed_list([seed]), Budget.of(time, evaluations, SOLVE_SECONDS))
@@ -171,7 +173,9 @@ def load_results(
         wanted = [algorithms] if isinstance(algorithms, str) else algorithms and list(algorithms)
         filters = (problem, instances, wanted, time, evaluations)
         results = Results(gather(opened, narrow(opened.plans(), *filters)))
-        results.tunings += [tuning for tuning in stored_tunings(opened) if tuning._matches(*filters)]
+        results.tunings += [
+            tuning for tuning in stored_tunings(opened) if tuning._matches(*filters)
+        ]
     if not results.runs and not results.tunings:
         raise InputError(f"{store} holds no finished runs that match")
     return results

@@ -17,6 +17,11 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # for each array that it passes on.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _TICK = 1e-3 if sys.platform == "win32" else 1e-6
+# numba compiles a function again for each width of integer, and each constant, that it is
+# given. Passing arguments through these keeps that to once.
+wide: Callable[[int], int] = cast(Any, np.int64)
+flag: Callable[[bool], bool] = cast(Any, np.bool_)
+
 _clock = numba.types.ExternalFunction("clock", numba.types.long_())
 
 
@@ -66,7 +71,7 @@ def uniform(stream: Any) -> float:
     bits = stream[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+    return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
 
 
 @inline

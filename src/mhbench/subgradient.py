@@ -24,7 +24,9 @@ STATE = np.dtype(
 )
 
 
-def begin(multipliers: Any, rule: int, factor: float, weight: float, patience: int) -> tuple[Any, Any]:
+def begin(
+    multipliers: Any, rule: int, factor: float, weight: float, patience: int
+) -> tuple[Any, Any]:
     """The state and vectors of a new ascent. Solve at `vectors[TRIAL]`, then call `advance`."""
     vectors = np.zeros((3, len(multipliers)))
     vectors[TRIAL] = vectors[CENTRE] = multipliers

@@ -12,13 +12,19 @@ class AntColonySystem(AntAlgorithm):
     customary = {"ants": (10, 10)}
 
     q0: float = param(0.9, low=0.0, high=1.0, help="Chance of taking the best-looking option")
-    evaporation: float = param(0.1, low=1e-6, high=1.0, log=True, tune=(0.01, 0.9), help="Rate of the global trail update")
-    local_evaporation: float = param(0.1, low=0.0, high=1.0, log=True, tune=(0.005, 0.9), help="Rate of the local trail update")
+    evaporation: float = param(
+        0.1, low=1e-6, high=1.0, log=True, tune=(0.01, 0.9), help="Rate of the global trail update"
+    )
+    local_evaporation: float = param(
+        0.1, low=0.0, high=1.0, log=True, tune=(0.005, 0.9), help="Rate of the local trail update"
+    )
 
     def initial_trail(self, cost: float, decisions: int) -> float:
         return quality(cost) / decisions
 
-    def build(self, construction: Construction, trails: Trails, ants: int, within: Array | None) -> tuple[Array, Array]:
+    def build(
+        self, construction: Construction, trails: Trails, ants: int, within: Array | None
+    ) -> tuple[Array, Array]:
         return construction.build(
             trails.values,
             ants,

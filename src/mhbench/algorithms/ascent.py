@@ -15,10 +15,16 @@ _EXHAUSTED = 1e-3
 class Ascending(Algorithm):
     """The parameters of the ascent."""
 
-    relaxation: str = param("site", choices=("site", "pooled"), tune=False, help="Which relaxation gives the bound")
+    relaxation: str = param(
+        "site", choices=("site", "pooled"), tune=False, help="Which relaxation gives the bound"
+    )
     step_rule: str = param("deflected", choices=subgradient.RULES, help="How multipliers move")
-    step_size: float = param(0.5, low=1e-3, high=2.0, log=True, tune=(0.05, 2.0), help="First share of the Polyak step")
-    step_patience: int = param(8, low=1, high=10**6, log=True, tune=(2, 60), help="Steps without gain before they shrink")
+    step_size: float = param(
+        0.5, low=1e-3, high=2.0, log=True, tune=(0.05, 2.0), help="First share of the Polyak step"
+    )
+    step_patience: int = param(
+        8, low=1, high=10**6, log=True, tune=(2, 60), help="Steps without gain before they shrink"
+    )
     deflection: float = param(
         0.3,
         low=0.01,

@@ -32,7 +32,12 @@ class AntAlgorithm(Searching):
     """The values of parameters left unset, with local search and without."""
 
     ants: int | None = param(
-        None, low=0, high=100_000, log=True, tune=(1, 60), help="Ants an iteration; 0 is one a decision"
+        None,
+        low=0,
+        high=100_000,
+        log=True,
+        tune=(1, 60),
+        help="Ants an iteration; 0 is one a decision",
     )
     beta: float = param(2.0, low=0.0, high=20.0, tune=(0.0, 6.0), help="Weight of visibility")
     visibility: str = param(
@@ -56,7 +61,9 @@ class AntAlgorithm(Searching):
         """The trail rule, applied after each iteration."""
         raise NotImplementedError
 
-    def build(self, construction: Construction, trails: Trails, ants: int, within: Array | None) -> tuple[Array, Array]:
+    def build(
+        self, construction: Construction, trails: Trails, ants: int, within: Array | None
+    ) -> tuple[Array, Array]:
         alpha = getattr(self, "alpha", 1.0)
         weights = trails.values if alpha == 1.0 else (trails.values / trails.values.max()) ** alpha
         return construction.build(weights, ants, beta=self.beta, within=within)
@@ -75,18 +82,26 @@ class Colony:
         self._run, self._rules = run, rules
         static = {"visibility": "static"} if rules.visibility == "static" else {}
         self._construction = construction = run.use(Construction, **static)
-        self._ants = min(rules.ants or construction.decisions, max(1, _MOST_DECISIONS // construction.decisions))
+        self._ants = min(
+            rules.ants or construction.decisions, max(1, _MOST_DECISIONS // construction.decisions)
+        )
         self.improver = Improver(run, rules)
         solution, cost = construction.greedy()
         improved = self.improver.report(solution, cost)[1]
         self._scaled = math.isfinite(min(cost, improved))
-        self.trails = self._new_trails(cost if cost < math.inf else improved if self._scaled else 1.0)
+        self.trails = self._new_trails(
+            cost if cost < math.inf else improved if self._scaled else 1.0
+        )
 
     def _new_trails(self, cost: float) -> Trails:
-        return Trails(self._construction, self._rules.initial_trail(cost, self._construction.decisions))
+        return Trails(
+            self._construction, self._rules.initial_trail(cost, self._construction.decisions)
+        )
 
-    def iterate(self, within: Array | None = None, improved: int | None = None) -> Generation | None:
-        """Send out the ants, improve the best `improved` of them (or all), and update the trails."""
+    def iterate(
+        self, within: Array | None = None, improved: int | None = None
+    ) -> Generation | None:
+        """Send out the ants, improve the best `improved` (or all), and update the trails."""
         run = self._run
         ants = min(self._ants, run.evaluations_left)
         solutions, costs = self._rules.build(self._construction, self.trails, ants, within)

@@ -21,7 +21,12 @@ class Exact(Searching):
 
     needs = (Branching,)
 
-    dive: float = param(0.3, low=0.0, high=1.0, help="Follow a child while its bound is within this share of the gap")
+    dive: float = param(
+        0.3,
+        low=0.0,
+        high=1.0,
+        help="Follow a child while its bound is within this share of the gap",
+    )
 
     def solve(self, run: Run) -> None:
         improver, tree = Improver(run, self), run.use(Branching)

@@ -31,8 +31,12 @@ class Hybrid(Ascending, AntColonySystem):
         }
     }
 
-    steps: int = param(10, low=1, high=10_000, log=True, tune=(1, 40), help="Subgradient steps for each colony")
-    iterations: int = param(0, low=0, tune=False, help="Stop after this many colonies; 0 is no limit")
+    steps: int = param(
+        10, low=1, high=10_000, log=True, tune=(1, 40), help="Subgradient steps for each colony"
+    )
+    iterations: int = param(
+        0, low=0, tune=False, help="Stop after this many colonies; 0 is no limit"
+    )
 
     def solve(self, run: Run) -> None:
         colony, ascent = Colony(run, self), Ascent(run, self)

@@ -1,4 +1,4 @@
-"""Local search as the algorithms use it: a descent for new solutions, and deeper search on a share."""
+"""Local search as the algorithms use it: a descent for new solutions, and deeper search."""
 
 import math
 

@@ -11,9 +11,20 @@ class LagrangianHeuristic(Ascending, Searching):
     """Lagrangian heuristic: subgradient ascent, with each relaxed solution repaired."""
 
     needs = (Relaxation,)
-    presets = {"miranda2008": {"relaxation": "pooled", "step_rule": "polyak", "step_size": 2.0, "step_patience": 30, "intensify": 0.0, "steps": 1}}
+    presets = {
+        "miranda2008": {
+            "relaxation": "pooled",
+            "step_rule": "polyak",
+            "step_size": 2.0,
+            "step_patience": 30,
+            "intensify": 0.0,
+            "steps": 1,
+        }
+    }
 
-    steps: int = param(5, low=1, high=10_000, log=True, tune=(1, 40), help="Subgradient steps for each repair")
+    steps: int = param(
+        5, low=1, high=10_000, log=True, tune=(1, 40), help="Subgradient steps for each repair"
+    )
 
     def solve(self, run: Run) -> None:
         ascent, improver = Ascent(run, self), Improver(run, self)

@@ -15,9 +15,20 @@ class MultipleColonies(AntColonySystem):
     needs = (Construction, Selection)
     customary = {"ants": (3, 10)}
 
-    scouts: int = param(5, low=1, high=1000, log=True, tune=(1, 30), help="Ants that choose sites, an iteration")
-    site_q0: float = param(0.8, low=0.0, high=1.0, help="Chance that a scout takes the best-looking site")
-    site_evaporation: float = param(0.1, low=0.001, high=1.0, log=True, tune=(0.01, 0.9), help="Rate of both updates of the sites' trails")
+    scouts: int = param(
+        5, low=1, high=1000, log=True, tune=(1, 30), help="Ants that choose sites, an iteration"
+    )
+    site_q0: float = param(
+        0.8, low=0.0, high=1.0, help="Chance that a scout takes the best-looking site"
+    )
+    site_evaporation: float = param(
+        0.1,
+        low=0.001,
+        high=1.0,
+        log=True,
+        tune=(0.01, 0.9),
+        help="Rate of both updates of the sites' trails",
+    )
 
     def solve(self, run: Run) -> None:
         colony, selection = Colony(run, self), run.use(Selection)

@@ -51,22 +51,37 @@ class _Reporter:
             run.report_bound(bound)
         elif math.isfinite(bound):
             margin = _TOLERANCE * max(1.0, abs(bound))
-            run.report_bound(run.best_cost if bound >= run.best_cost - margin else bound - 1e-3 * margin)
+            run.report_bound(
+                run.best_cost if bound >= run.best_cost - margin else bound - 1e-3 * margin
+            )
 
 
 def _highs(model: MipModel, reporter: _Reporter, run: Run) -> None:
     import highspy
 
     solver, lp, matrix = highspy.Highs(), highspy.HighsLp(), model.matrix.tocsr()
-    options = {"output_flag": False, "threads": 1, "random_seed": run.seed % 2**31, "mip_rel_gap": 0.0}
+    options = {
+        "output_flag": False,
+        "threads": 1,
+        "random_seed": run.seed % 2**31,
+        "mip_rel_gap": 0.0,
+    }
     options |= {"mip_max_nodes": min(run.evaluations_left, 2**31 - 1)}
     for name, value in options.items():
         solver.setOptionValue(name, value)
     lp.num_row_, lp.num_col_ = matrix.shape
-    lp.col_cost_, lp.col_lower_, lp.col_upper_ = model.objective, np.zeros(matrix.shape[1]), model.upper
+    lp.col_cost_, lp.col_lower_, lp.col_upper_ = (
+        model.objective,
+        np.zeros(matrix.shape[1]),
+        model.upper,
+    )
     lp.row_lower_, lp.row_upper_ = model.row_low, model.row_high
     lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
-    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
+    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = (
+        matrix.indptr,
+        matrix.indices,
+        matrix.data,
+    )
     kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
     lp.integrality_ = [kinds[whole] for whole in model.integer.tolist()]
     solver.passModel(lp)
@@ -77,7 +92,9 @@ def _highs(model: MipModel, reporter: _Reporter, run: Run) -> None:
         if run.seconds_left <= 0:
             event.interrupt()
 
-    solver.cbMipImprovingSolution.subscribe(lambda event: reporter.solution(event.data_out.mip_solution))
+    solver.cbMipImprovingSolution.subscribe(
+        lambda event: reporter.solution(event.data_out.mip_solution)
+    )
     solver.cbMipInterrupt.subscribe(interrupt)
     # Its limit is in wall time, and is all that can stop a long first linear programme.
     solver.setOptionValue("time_limit", run.seconds_left)
@@ -96,12 +113,18 @@ def _scip(model: MipModel, reporter: _Reporter, run: Run) -> None:
 
     solver, matrix = pyscipopt.Model(), model.matrix.tocsr()
     solver.hideOutput()
-    columns = zip(model.objective.tolist(), model.upper.tolist(), model.integer.tolist(), strict=True)
+    columns = zip(
+        model.objective.tolist(), model.upper.tolist(), model.integer.tolist(), strict=True
+    )
     x = [
-        solver.addVar(vtype="I" if whole else "C", ub=None if upper == math.inf else upper, obj=cost)
+        solver.addVar(
+            vtype="I" if whole else "C", ub=None if upper == math.inf else upper, obj=cost
+        )
         for cost, upper, whole in columns
     ]
-    for row, (low, high) in enumerate(zip(model.row_low.tolist(), model.row_high.tolist(), strict=True)):
+    for row, (low, high) in enumerate(
+        zip(model.row_low.tolist(), model.row_high.tolist(), strict=True)
+    ):
         if run.seconds_left <= 0:
             return
         span = slice(matrix.indptr[row], matrix.indptr[row + 1])

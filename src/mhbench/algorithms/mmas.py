@@ -31,9 +31,30 @@ class MaxMinAntSystem(AntAlgorithm):
     customary = {"ants": (25, 0), "evaporation": (0.2, 0.02)}
 
     alpha: float = param(1.0, low=0.0, high=10.0, tune=(0.5, 3.0), help="Weight of trails")
-    evaporation: float | None = param(None, low=1e-6, high=1.0, log=True, tune=(0.01, 0.9), help="Share of each trail lost an iteration")
-    p_best: float = param(0.05, low=1e-9, high=0.99, log=True, tune=(0.001, 0.9), help="Chance of rebuilding the best solution at convergence; sets the lower limit")
-    patience: int = param(250, low=1, high=10**9, log=True, tune=(10, 500), help="Iterations without gain before converged trails are reset")
+    evaporation: float | None = param(
+        None,
+        low=1e-6,
+        high=1.0,
+        log=True,
+        tune=(0.01, 0.9),
+        help="Share of each trail lost an iteration",
+    )
+    p_best: float = param(
+        0.05,
+        low=1e-9,
+        high=0.99,
+        log=True,
+        tune=(0.001, 0.9),
+        help="Chance of rebuilding the best solution at convergence; sets the lower limit",
+    )
+    patience: int = param(
+        250,
+        low=1,
+        high=10**9,
+        log=True,
+        tune=(10, 500),
+        help="Iterations without gain before converged trails are reset",
+    )
 
     def solve(self, run: Run) -> None:
         self._restart = Restart()

@@ -60,7 +60,9 @@ class Comparison:
     @cached_property
     def targets(self) -> dict[str, float]:
         """Each instance's reference value, or else the best cost found. Unsolved ones have none."""
-        return self.found | {n: case.reference.value for n, case in self.cases.items() if case.reference}
+        return self.found | {
+            n: case.reference.value for n, case in self.cases.items() if case.reference
+        }
 
     @cached_property
     def bounds(self) -> dict[str, float]:
@@ -156,7 +158,13 @@ def gather(store: Store, plans: Sequence[Mapping[str, Any]]) -> list[Comparison]
     """The stored runs of `plans`, oldest plan first. Plans that can be compared are merged."""
     groups: dict[tuple[Any, ...], list[Mapping[str, Any]]] = {}
     for plan in plans:
-        key = (plan["title"], plan["problem"], plan["suite"], Budget(**plan["budget"]), plan["machine"])
+        key = (
+            plan["title"],
+            plan["problem"],
+            plan["suite"],
+            Budget(**plan["budget"]),
+            plan["machine"],
+        )
         groups.setdefault(key, []).append(plan)
     return [found for group in groups.values() if (found := _merge(store, group)).runs]
 
@@ -169,13 +177,15 @@ def _merge(store: Store, plans: Sequence[Mapping[str, Any]]) -> Comparison:
     seeds: dict[tuple[str, str], set[int]] = {}
     commands = []
     for plan in plans:
-        current = [a for a in plan["algorithms"] if a["identity"] == algorithms[a["label"]]["identity"]]
+        current = [
+            a for a in plan["algorithms"] if a["identity"] == algorithms[a["label"]]["identity"]
+        ]
         commands += [plan["command"]] if current else []
         for case in plan["cases"]:
             for about in current if case["digest"] == cases[case["name"]]["digest"] else ():
                 seeds.setdefault((case["name"], about["label"]), set()).update(plan["seeds"])
     comparison = Comparison(
-        *(latest[key] for key in ("title", "problem", "suite", "independent")),  # type: ignore[arg-type]
+        **{key: latest[key] for key in ("title", "problem", "suite", "independent")},
         budget=Budget(**latest["budget"]),
         machine=latest["machine"],
         cases={name: _case(case) for name, case in cases.items()},
@@ -195,7 +205,9 @@ def _merge(store: Store, plans: Sequence[Mapping[str, Any]]) -> Comparison:
         for about, seed, outcome, facts in found:
             checked = cross_check(outcome, case.reference, best)
             comparison.runs.append(
-                make_record(comparison.problem, case, about, seed, comparison.budget, checked, facts)
+                make_record(
+                    comparison.problem, case, about, seed, comparison.budget, checked, facts
+                )
             )
     return comparison
 

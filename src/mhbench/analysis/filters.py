@@ -17,7 +17,9 @@ def narrow(
 ) -> list[dict[str, Any]]:
     """`plans` cut down to what matches. A name that matches nothing is an error."""
     wanted = None if algorithms is None else set(algorithms)
-    known = {about[key] for plan in plans for about in plan["algorithms"] for key in ("label", "name")}
+    known = {
+        about[key] for plan in plans for about in plan["algorithms"] for key in ("label", "name")
+    }
     for name in (wanted or set()) - known if plans else ():
         raise unknown("algorithm in the store:", name, sorted(known))
     kept = []
@@ -34,7 +36,9 @@ def narrow(
             or instances in (plan["suite"], case["name"])
             or fnmatchcase(case["name"], instances)
         ]
-        entrants = [a for a in plan["algorithms"] if wanted is None or wanted & {a["label"], a["name"]}]
+        entrants = [
+            a for a in plan["algorithms"] if wanted is None or wanted & {a["label"], a["name"]}
+        ]
         if cases and entrants:
             kept.append(plan | {"cases": cases, "algorithms": entrants})
     return kept

@@ -51,7 +51,9 @@ def _measured(comparison: Comparison, label: str) -> dict[str, Any]:
         "mean_excess": _mean(map(fmean, excesses)),
         "worst_excess": max(map(max, excesses), default=None),
         "mean_gap": _mean(fmean(map(own_gap, cell)) for cell in cells) if bounded else None,
-        "mean_gap_to_best_bound": _mean(fmean(map(shared_gap, c)) for c in cells) if covered else None,
+        "mean_gap_to_best_bound": _mean(fmean(map(shared_gap, c)) for c in cells)
+        if covered
+        else None,
         "mean_seconds_to_best": _mean(fmean(map(to_best, cell)) for cell in cells),
     }
 

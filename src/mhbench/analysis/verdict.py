@@ -32,7 +32,9 @@ class _Samples:
             if all((label, name) in comparison.cells for label in self.labels)
         ]
         self.paired = len(self.instances) > 1
-        self.excess = {label: np.round(self._collect(label, comparison.excess), 10) for label in self.labels}
+        self.excess = {
+            label: np.round(self._collect(label, comparison.excess), 10) for label in self.labels
+        }
         self._efforts: dict[str, Any] = {}
 
     def _collect(self, label: str, measure: Any) -> Any:
@@ -93,18 +95,32 @@ def assess(comparison: Comparison) -> dict[str, Any]:
         "intervals": {label: statistics.interval(samples.excess[label]) for label in labels},
         "pairs": [],
         "warnings": _warnings(comparison, samples),
-        "verdict": "There is nothing to compare: that takes two algorithms with runs on one instance.",
+        "verdict": "There is nothing to compare: that takes two algorithms on one instance.",
     }
     if len(labels) < 2:
         return report
     columns = [samples.excess[label] for label in labels]
-    ranks, omnibus = statistics.friedman(np.column_stack(columns)) if samples.paired else statistics.kruskal(columns)
+    ranks, omnibus = (
+        statistics.friedman(np.column_stack(columns))
+        if samples.paired
+        else statistics.kruskal(columns)
+    )
     if omnibus is not None:
-        report["omnibus"] = {"test": "Friedman" if samples.paired else "Kruskal-Wallis", "p": omnibus}
-    report["ranks"] = dict(sorted(zip(labels, ranks.tolist(), strict=True), key=lambda item: item[1]))
+        report["omnibus"] = {
+            "test": "Friedman" if samples.paired else "Kruskal-Wallis",
+            "p": omnibus,
+        }
+    report["ranks"] = dict(
+        sorted(zip(labels, ranks.tolist(), strict=True), key=lambda item: item[1])
+    )
     every = list(itertools.combinations(report["ranks"], 2))
-    pairs = [samples.test(*pair) for pair in (every if len(labels) <= _ALL_PAIRS_UP_TO else every[: len(labels) - 1])]
-    for pair, adjusted in zip(pairs, statistics.holm([x["p"] for x in pairs], len(every)), strict=True):
+    pairs = [
+        samples.test(*pair)
+        for pair in (every if len(labels) <= _ALL_PAIRS_UP_TO else every[: len(labels) - 1])
+    ]
+    for pair, adjusted in zip(
+        pairs, statistics.holm([x["p"] for x in pairs], len(every)), strict=True
+    ):
         allowed = pair["measure"] != "excess" or omnibus is None or omnibus < LEVEL
         winner = pair["first" if pair["effect"] < 0 else "second"]
         pair |= {"adjusted_p": adjusted, "better": winner if adjusted < LEVEL and allowed else None}
@@ -154,21 +170,34 @@ def _warnings(comparison: Comparison, samples: _Samples) -> list[str]:
     if compared and count == 1:
         seeds = min(map(len, samples.excess.values()))
         few = f" With {plural(seeds, 'seed')}, too few, they can show little." if seeds < 10 else ""
-        warnings.append(f"There is one instance, so the tests are over seeds and speak only of it.{few}")
+        warnings.append(
+            f"There is one instance, so the tests are over seeds and speak only of it.{few}"
+        )
     elif compared and 1 < count < max(needed, 10):
-        limit = f"no difference can be shown on fewer than {needed}" if count < needed else "the tests are weak"
+        limit = (
+            f"no difference can be shown on fewer than {needed}"
+            if count < needed
+            else "the tests are weak"
+        )
         warnings.append(f"{count} instances are too few: {limit}.")
     if compared and count > 1 and not comparison.independent:
         warnings.append(
-            f"The instances of {comparison.suite} are not independent, so the tests overstate the evidence."
+            f"The instances of {comparison.suite} are not independent, "
+            "so the tests overstate the evidence."
         )
     if comparison.missing:
-        warnings.append(f"{plural(comparison.missing, 'planned run')} not done; repeat the command to finish.")
+        warnings.append(
+            f"{plural(comparison.missing, 'planned run')} not done; repeat the command to finish."
+        )
     if left_out := len(comparison.scored) - count:
-        warnings.append(f"The tests leave out {plural(left_out, 'instance')} not run by every algorithm.")
+        warnings.append(
+            f"The tests leave out {plural(left_out, 'instance')} not run by every algorithm."
+        )
     if impossible := len(comparison.cases) - len(comparison.scored):
         warnings.append(f"The means leave out {plural(impossible, 'instance')} proven infeasible.")
     hosts = {run.provenance["host"] for run in comparison.runs}
     if comparison.budget.time is not None and len(hosts) > 1:
-        warnings.append(f"These timed runs come from {len(hosts)} machines of one kind ({comparison.machine}).")
+        warnings.append(
+            f"These timed runs come from {len(hosts)} machines of one kind ({comparison.machine})."
+        )
     return warnings

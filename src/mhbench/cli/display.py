@@ -29,7 +29,11 @@ class Display:
     def grid(self, grid: tables.Grid) -> None:
         """Numbers are never cut: columns that do not fit go on in another table."""
         widths = [
-            max(4, *(cell_len(row[column].text) for row in grid.rows), *(min(12, len(w)) for w in title.split()))
+            max(
+                4,
+                *(cell_len(row[column].text) for row in grid.rows),
+                *(min(12, len(w)) for w in title.split()),
+            )
             for column, title in enumerate(grid.header)
         ]
         room = self._console.width - min(widths[0], _NAME_WIDTH) - 2
@@ -41,7 +45,9 @@ class Display:
             groups[-1].append(column)
             used += needed
         for group in groups:
-            table = rich.table.Table(box=rich.box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
+            table = rich.table.Table(
+                box=rich.box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0)
+            )
             for column in group:
                 numeric = column >= grid.text_columns
                 table.add_column(
@@ -67,7 +73,11 @@ class Display:
             self.grid(tables.summary(comparison))
             reasons = tables.failures(comparison).rows
             for label, status, reason, first, runs in reasons[:10]:
-                self.line(f"{label.text}: {runs.text} × {status.text} (first on {first.text}): {reason.text}", "red")
+                self.line(
+                    f"{label.text}: {runs.text} × {status.text} "
+                    f"(first on {first.text}): {reason.text}",
+                    "red",
+                )
             if reasons:
                 self.line("--json or an HTML report has every failure, with tracebacks.", "dim")
             self.line()
@@ -83,7 +93,9 @@ class Display:
         self.line(grid.title, "bold")
         self.grid(grid)
         if failures := [reason for trial in tuning.trials for reason in trial["failures"]]:
-            self.line(f"{len(failures)} runs failed and were penalised. The first: {failures[0]}", "red")
+            self.line(
+                f"{len(failures)} runs failed and were penalised. The first: {failures[0]}", "red"
+            )
         self.line()
         self.line(tuning.validation["verdict"], "bold")
         self.line("To compare them:")
@@ -98,19 +110,34 @@ class Display:
             return
         for table in design:
             if table.brief and table.rows:
-                self.grid(tables.Grid(table.title, list(map(printable, table.columns)), [list(map(_cell, row)) for row in table.rows]))
+                self.grid(
+                    tables.Grid(
+                        table.title,
+                        list(map(printable, table.columns)),
+                        [list(map(_cell, row)) for row in table.rows],
+                    )
+                )
         self.line()
         self.line(f"Cost         {run.objective:,.2f}  (checked by the referee)", "bold")
         if run.lower_bound is None or run.gap is None:
             self.line(f"Lower bound  none: {run.label} proves no bound")
         else:
-            quality = "proven optimal" if run.gap <= 1e-9 else f"duality gap {tables.percent(run.gap).text} %"
+            quality = (
+                "proven optimal"
+                if run.gap <= 1e-9
+                else f"duality gap {tables.percent(run.gap).text} %"
+            )
             self.line(f"Lower bound  {run.lower_bound:,.2f}  ({quality})")
         if (known := run.reference) is not None:
             over = run.objective - known.value
-            excess = tables.percent(0.0 if abs(over) <= slack(known.value, known) else relative(over, known.value))
+            excess = tables.percent(
+                0.0 if abs(over) <= slack(known.value, known) else relative(over, known.value)
+            )
             title = "Optimum    " if known.proven else "Best known "
-            self.line(f"{title}  {known.value:,.2f}  (excess {excess.text} %; source: {known.source or 'given'})")
+            self.line(
+                f"{title}  {known.value:,.2f}  (excess {excess.text} %; "
+                f"source: {known.source or 'given'})"
+            )
         self.line(f"Effort       {run.seconds:.3f} CPU s, {run.evaluations:,} evaluations")
 
 

@@ -15,13 +15,21 @@ if TYPE_CHECKING:
 
 def compare(
     context: typer.Context,
-    instances: Annotated[str, typer.Option(metavar="SUITE|PATH", help="A suite, a member, a file, a folder or a glob.")],
+    instances: Annotated[
+        str,
+        typer.Option(metavar="SUITE|PATH", help="A suite, a member, a file, a folder or a glob."),
+    ],
     problem: Annotated[str | None, typer.Option(metavar="NAME", help="Needed for files.")] = None,
     algorithms: Annotated[
         str | None,
-        typer.Option(metavar="SPEC,SPEC", help="Such as acs,mmas:ants=10,my.py:Mine. [default: as, acs, mmas, ras, lh, acs-lh]"),
+        typer.Option(
+            metavar="SPEC,SPEC",
+            help="Such as acs,mmas:ants=10,my.py:Mine. [default: as, acs, mmas, ras, lh, acs-lh]",
+        ),
     ] = None,
-    seeds: Annotated[int, typer.Option(metavar="N", help="Runs of each algorithm on each instance.")] = 3,
+    seeds: Annotated[
+        int, typer.Option(metavar="N", help="Runs of each algorithm on each instance.")
+    ] = 3,
     time: options.Time = None,
     evaluations: options.Evaluations = None,
     jobs: options.Jobs = None,
@@ -48,11 +56,14 @@ def compare(
     """Compare algorithms on a set of instances."""
     with command() as stream:
         from mhbench import api
+        from mhbench.core.sources import load
         from mhbench.running.session import Session
 
         _check(output)
-        suite = api.load(instances, problem, **options.reading(context))
-        plan = api.make_plan(suite, algorithms, seeds, time, evaluations, options.reading_flags(context))
+        suite = load(instances, problem, **options.reading(context))
+        plan = api.make_plan(
+            suite, algorithms, seeds, time, evaluations, options.reading_flags(context)
+        )
         notes = Counter(note for case in suite.cases for note in case.notes)
         known = sum(count for note, count in notes.items() if note.startswith("recognised"))
         for note, count in notes.items():
@@ -86,23 +97,41 @@ def run(
 
         _check(output)
         read = read_study(study)
-        with Session(store_or_default(store or read.store), jobs, scheduler, timeout, memory, True) as session:
+        with Session(
+            store_or_default(store or read.store), jobs, scheduler, timeout, memory, True
+        ) as session:
             results = api.carry_out_study(session, read, force, retry_failed)
         _finish(results, stream, json, per_instance, output)
 
 
 def report(
     output: Annotated[
-        Path, typer.Option(metavar="FILE", help=".html, .tex, .md, .csv, .json, .pdf, .svg, .png; .ioh or .zip for IOHprofiler.")
+        Path,
+        typer.Option(
+            metavar="FILE",
+            help=".html, .tex, .md, .csv, .json, .pdf, .svg, .png; .ioh or .zip for IOHprofiler.",
+        ),
     ],
     store: options.StoreFile = None,
     problem: Annotated[str | None, typer.Option(metavar="NAME", help="Only this problem.")] = None,
-    instances: Annotated[str | None, typer.Option(metavar="SUITE|PATTERN", help="Only these instances.")] = None,
-    algorithms: Annotated[str | None, typer.Option(metavar="LABEL,LABEL", help="Only these algorithms.")] = None,
-    time: Annotated[float | None, typer.Option(metavar="S", help="Only runs with this time budget.")] = None,
-    evaluations: Annotated[int | None, typer.Option(metavar="N", help="Only runs with this budget.")] = None,
+    instances: Annotated[
+        str | None, typer.Option(metavar="SUITE|PATTERN", help="Only these instances.")
+    ] = None,
+    algorithms: Annotated[
+        str | None, typer.Option(metavar="LABEL,LABEL", help="Only these algorithms.")
+    ] = None,
+    time: Annotated[
+        float | None, typer.Option(metavar="S", help="Only runs with this time budget.")
+    ] = None,
+    evaluations: Annotated[
+        int | None, typer.Option(metavar="N", help="Only runs with this budget.")
+    ] = None,
     figure: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Only convergence, ecdf, profiles, ranks, gaps, factors, sweeps or tuning.")
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Only convergence, ecdf, profiles, ranks, gaps, factors, sweeps or tuning.",
+        ),
     ] = None,
 ) -> None:
     """Write a report or an export from the store, running nothing."""
@@ -112,7 +141,12 @@ def report(
         _check(output)
         labels = None if algorithms is None else [label.strip() for label in algorithms.split(",")]
         results = mhbench.load_results(
-            store or options.STORE, problem=problem, instances=instances, algorithms=labels, time=time, evaluations=evaluations
+            store or options.STORE,
+            problem=problem,
+            instances=instances,
+            algorithms=labels,
+            time=time,
+            evaluations=evaluations,
         )
         results.write(output, figure=figure)
         say(f"Wrote {output}, from {len(results.runs):,} runs.")
@@ -125,7 +159,9 @@ def _check(output: Path | None) -> None:
         check_output(output, REPORTS)
 
 
-def _finish(results: "Results", stream: TextIO, json: bool, per_instance: bool, output: Path | None) -> None:
+def _finish(
+    results: "Results", stream: TextIO, json: bool, per_instance: bool, output: Path | None
+) -> None:
     from mhbench.cli.display import Display
     from mhbench.reports.write import json_pieces
 

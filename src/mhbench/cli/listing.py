@@ -9,7 +9,9 @@ from mhbench.cli.output import command, say
 
 
 def list_plugins(
-    algorithm: Annotated[str | None, typer.Argument(help="Show this algorithm's parameters.")] = None,
+    algorithm: Annotated[
+        str | None, typer.Argument(help="Show this algorithm's parameters.")
+    ] = None,
     json: options.Json = False,
 ) -> None:
     """Show the installed problems, algorithms and suites."""
@@ -33,13 +35,23 @@ def _table(display: Any, header: list[str], rows: list[list[Any]]) -> None:
     from mhbench.reports.tables import Grid, name
 
     if rows:
-        display.grid(Grid("", header, [list(map(name, row)) for row in rows], text_columns=len(header)))
+        display.grid(
+            Grid("", header, [list(map(name, row)) for row in rows], text_columns=len(header))
+        )
 
 
 def _show_catalogue(display: Any, found: dict[str, Any]) -> None:
-    _table(display, ["Problem", "Description"], [[p["name"], p["description"]] for p in found["problems"]])
+    _table(
+        display,
+        ["Problem", "Description"],
+        [[p["name"], p["description"]] for p in found["problems"]],
+    )
     rows = [
-        [a["name"], "all" if len(a["problems"]) == len(found["problems"]) else ", ".join(a["problems"]), a["description"]]
+        [
+            a["name"],
+            "all" if len(a["problems"]) == len(found["problems"]) else ", ".join(a["problems"]),
+            a["description"],
+        ]
         for a in found["algorithms"]
     ]
     _table(display, ["Algorithm", "Problems", "Description"], rows)
@@ -57,4 +69,7 @@ def _show_algorithm(display: Any, found: dict[str, Any]) -> None:
     _table(display, ["Parameter", "Default", "Valid", "Meaning"], rows)
     for name, settings in found["presets"].items():
         display.line()
-        display.line(f"preset={name}: " + ", ".join(f"{key}={show(value)}" for key, value in settings.items()))
+        display.line(
+            f"preset={name}: "
+            + ", ".join(f"{key}={show(value)}" for key, value in settings.items())
+        )

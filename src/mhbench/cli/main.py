@@ -9,7 +9,10 @@ from mhbench import __version__
 from mhbench.cli import experiments, listing, plugin, solving, tuning
 
 app = typer.Typer(
-    no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
 )
 app.command("list")(listing.list_plugins)
 app.command()(solving.solve)

@@ -14,19 +14,27 @@ app = typer.Typer(help="Write and check plugins.", no_args_is_help=True, rich_ma
 @app.command()
 def new(
     name: Annotated[str, typer.Argument(help="The folder to write, and the plugin's name.")],
-    problem: Annotated[bool, typer.Option("--problem", help="Write a problem, not an algorithm.")] = False,
+    problem: Annotated[
+        bool, typer.Option("--problem", help="Write a problem, not an algorithm.")
+    ] = False,
 ) -> None:
     """Write an installable package with a small working algorithm."""
     with command():
         from mhbench.kit.scaffold import scaffold
 
         folder = scaffold(Path(name), "problem" if problem else "algorithm")
-        say(f"Wrote {folder}. Next: pip install -e ./{folder}, then mhbench plugin check {folder.name}")
+        say(
+            f"Wrote {folder}. Next: pip install -e {folder.absolute()}, "
+            f"then mhbench plugin check {folder.name}"
+        )
 
 
 @app.command()
 def check(
     name: Annotated[str, typer.Argument(help="An algorithm's spec or a problem's name.")],
+    problem: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Check an algorithm on this problem only.")
+    ] = None,
     json: options.Json = False,
 ) -> None:
     """Check that a plugin keeps the rules, and say how to mend it where it does not."""
@@ -35,7 +43,7 @@ def check(
         from mhbench.core.record import to_json
         from mhbench.kit.checks import examine
 
-        findings = examine(name, progress=True)
+        findings = examine(name, problem, progress=True)
         passed = not any(finding.fault for finding in findings)
         if json:
             print(to_json({"passed": passed, "checks": [vars(x) for x in findings]}), file=stream)

@@ -15,13 +15,22 @@ _Problem = Annotated[str, typer.Argument(help="Such as drdrp; `mhbench list` sho
 def solve(
     context: typer.Context,
     problem: _Problem,
-    instance: Annotated[str, typer.Argument(help="A file, a folder of CSV files, or a member such as miranda98/49.")],
-    algorithm: Annotated[str | None, typer.Option(metavar="SPEC", help="Such as acs-lh:ants=20. [default: the problem's best]")] = None,
+    instance: Annotated[
+        str, typer.Argument(help="A file, a folder of CSV files, or a member such as miranda98/49.")
+    ],
+    algorithm: Annotated[
+        str | None,
+        typer.Option(metavar="SPEC", help="Such as acs-lh:ants=20. [default: the problem's best]"),
+    ] = None,
     seed: options.Seed = 0,
     time: options.Time = None,
     evaluations: options.Evaluations = None,
-    output: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the design as .csv or .xlsx.")] = None,
-    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the design as .png, .svg or .pdf.")] = None,
+    output: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the design as .csv or .xlsx.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the design as .png, .svg or .pdf.")
+    ] = None,
     json: options.Json = False,
     format: options.Format = None,
     capacity: options.Capacity = None,
@@ -52,7 +61,16 @@ def solve(
         case = suite.cases[0]
         if case.notes and len(suite.cases) == 1:
             say(f"{case.name}: {'; '.join(case.notes)}")
-        run = mhbench.solve(problem, suite, algorithm, seed=seed, time=time, evaluations=evaluations, isolate=True, progress=True)
+        run = mhbench.solve(
+            problem,
+            suite,
+            algorithm,
+            seed=seed,
+            time=time,
+            evaluations=evaluations,
+            isolate=True,
+            progress=True,
+        )
         solution = run.solution if run.status == "ok" else None
         design = [] if solution is None else model.describe(case.instance, solution)
         if json:
@@ -66,25 +84,35 @@ def solve(
         if output is not None:
             from mhbench.reports.spreadsheet import write_design
 
-            proof = [["cost", run.objective], ["lower bound", run.lower_bound], ["duality gap", run.gap]]
+            proof = [
+                ["cost", run.objective],
+                ["lower bound", run.lower_bound],
+                ["duality gap", run.gap],
+            ]
             write_design(output, [*design, mhbench.Table("Proof", ["figure", "value"], proof)])
             say(f"Wrote {output}")
         if plot is not None:
             from mhbench.reports.figures import write_picture
 
-            write_picture(model, case.instance, solution, f"{run.instance}: cost {run.objective:,.2f}", plot)
+            write_picture(
+                model, case.instance, solution, f"{run.instance}: cost {run.objective:,.2f}", plot
+            )
             say(f"Wrote {plot}")
 
 
 def _spare_the_input(output: Path, instance: Path) -> None:
     sheet = output.stem.lower() in ("sites", "customers", "costs")
-    if output.resolve() == instance.resolve() or (sheet and output.resolve().parent == instance.resolve()):
+    if output.resolve() == instance.resolve() or (
+        sheet and output.resolve().parent == instance.resolve()
+    ):
         raise InputError(f"{output} is part of the input; write the design elsewhere")
 
 
 def template(
     problem: _Problem,
-    path: Annotated[Path, typer.Argument(help="A folder for CSV files, or a file that ends in .xlsx.")],
+    path: Annotated[
+        Path, typer.Argument(help="A folder for CSV files, or a file that ends in .xlsx.")
+    ],
 ) -> None:
     """Write example sheets to fill in with your own data."""
     with command():

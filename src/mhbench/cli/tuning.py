@@ -16,19 +16,39 @@ from mhbench.core.errors import InputError
 def tune(
     context: typer.Context,
     problem: Annotated[str, typer.Argument(help="Such as drdrp.")],
-    algorithm: Annotated[str, typer.Argument(help="A spec. Its settings stay fixed, as in acs-lh:ants=10.")],
-    instances: Annotated[str | None, typer.Option(metavar="SUITE|PATH", help="[default: the problem's own suite]")] = None,
-    trials: Annotated[int, typer.Option(metavar="N", help="The study's total, earlier trials included.")] = 40,
+    algorithm: Annotated[
+        str, typer.Argument(help="A spec. Its settings stay fixed, as in acs-lh:ants=10.")
+    ],
+    instances: Annotated[
+        str | None, typer.Option(metavar="SUITE|PATH", help="[default: the problem's own suite]")
+    ] = None,
+    trials: Annotated[
+        int, typer.Option(metavar="N", help="The study's total, earlier trials included.")
+    ] = 40,
     seed: options.Seed = 0,
     time: options.Time = None,
     evaluations: options.Evaluations = None,
     ranges: Annotated[
-        list[str] | None, typer.Option("--range", metavar="NAME=RANGE", help="Search only ants=5..20, or step_rule=polyak,volume.")
+        list[str] | None,
+        typer.Option(
+            "--range",
+            metavar="NAME=RANGE",
+            help="Search only ants=5..20, or step_rule=polyak,volume.",
+        ),
     ] = None,
-    objective: Annotated[str, typer.Option(metavar="NAME", help="anytime, primal-integral, excess or gap.")] = "anytime",
+    objective: Annotated[
+        str, typer.Option(metavar="NAME", help="anytime, primal-integral, excess or gap.")
+    ] = "anytime",
     sampler: Annotated[str, typer.Option(metavar="NAME", help="tpe or random.")] = "tpe",
-    max_runs: Annotated[int | None, typer.Option(metavar="N", help="Stop the search within this many runs.")] = None,
-    output: Annotated[Path | None, typer.Option(metavar="FILE", help="Where the best settings go, as .toml. [default: beside the store]")] = None,
+    max_runs: Annotated[
+        int | None, typer.Option(metavar="N", help="Stop the search within this many runs.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Where the best settings go, as .toml. [default: beside the store]"
+        ),
+    ] = None,
     jobs: options.Jobs = None,
     store: options.StoreFile = None,
     scheduler: options.Scheduler = None,
@@ -62,12 +82,28 @@ def tune(
             raise InputError(f"write --range as NAME=LOW..HIGH or NAME=A,B, not {text!r}")
         narrowed = dict(text.split("=", 1) for text in ranges or ())
         suite = tuning_suite(problem, instances, **options.reading(context))
-        setup = Setup(suite, resolve(algorithm), trials, seed, time, evaluations, narrowed, objective, sampler, max_runs)
+        setup = Setup(
+            suite,
+            resolve(algorithm),
+            trials,
+            seed,
+            time,
+            evaluations,
+            narrowed,
+            objective,
+            sampler,
+            max_runs,
+        )
         store = store_or_default(store)
         with Session(store, jobs, scheduler, timeout, memory, True) as session:
-            say(f"Tuning {setup.entrant.label} on {suite.name}: up to {len(setup.race)} runs a trial, of {setup.budget}.")
+            say(
+                f"Tuning {setup.entrant.label} on {suite.name}: "
+                f"up to {len(setup.race)} runs a trial, of {setup.budget}."
+            )
             found = run_tuning(session, setup)
-        found = dataclasses.replace(found, command=f"{found.command} {shlex.join(options.reading_flags(context))}".strip())
+        found = dataclasses.replace(
+            found, command=f"{found.command} {shlex.join(options.reading_flags(context))}".strip()
+        )
         if output is None and store is not None:
             output = store.with_name("mhbench-" + re.sub(r"\W+", "-", found.study)[-80:] + ".toml")
         if json:

@@ -15,7 +15,12 @@ def describe_algorithm(spec: str) -> dict[str, Any]:
         "description": registry.summary_line(entrant.base),
         "needs": [need.__name__ for need in getattr(entrant.algorithm, "needs", ())],
         "parameters": [
-            {"name": name, "default": entrant.params.get(name), "valid": parameter.valid, "help": parameter.help}
+            {
+                "name": name,
+                "default": entrant.params.get(name),
+                "valid": parameter.valid,
+                "help": parameter.help,
+            }
             for name, parameter in parameters(type(entrant.algorithm)).items()
         ],
         "presets": dict(getattr(entrant.algorithm, "presets", {})),
@@ -44,6 +49,16 @@ def catalogue() -> dict[str, Any]:
         suited = [key for key, problem in problems.items() if not entrant.lacks(problem)]
         add("algorithm", **facts, problems=suited)
     for name, suite in suites.items():
-        problem = suite.problem if isinstance(suite.problem, str) else registry.find_problem(suite.problem)[0]
-        add("suite", name, problem=problem, instances=len(suite.cases), description=suite.description)
+        problem = (
+            suite.problem
+            if isinstance(suite.problem, str)
+            else registry.find_problem(suite.problem)[0]
+        )
+        add(
+            "suite",
+            name,
+            problem=problem,
+            instances=len(suite.cases),
+            description=suite.description,
+        )
     return found | {"faults": faults}

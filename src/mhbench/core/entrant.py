@@ -63,13 +63,16 @@ class Entrant:
 
     @property
     def script(self) -> Script | None:
-        module = sys.modules.get(getattr(self.algorithm, "__module__", ""))
+        module = sys.modules.get(getattr(self.base, "__module__", ""))
         if module is None or not hasattr(module, "__mhbench_source__"):
             return None
         return module.__name__, str(module.__file__), module.__mhbench_source__
 
     def with_settings(self, settings: Mapping[str, Any], label: str | None = None) -> "Entrant":
         return _configure(self.name, self.base, {**self.settings, **settings}, label)
+
+    def wrapped(self, wrapper: Any) -> "Entrant":
+        return dataclasses.replace(self, algorithm=wrapper)
 
     def lacks(self, problem: Problem) -> list[str]:
         """The capabilities that this algorithm needs and `problem` does not offer."""
@@ -151,7 +154,8 @@ def _from_spec(spec: str, label: str | None) -> Entrant:
 def _configure(name: str, base: Any, settings: Mapping[str, Any], label: str | None) -> Entrant:
     declared = parameters(base if isinstance(base, type) else type(base))
     presets = getattr(base, "presets", {})
-    accepted, values = {}, {}
+    accepted: dict[str, Any] = {}
+    values: dict[str, Any] = {}
     try:
         for key, value in settings.items():
             if key == "preset" and presets:

@@ -122,8 +122,8 @@ class _Digest:
             spec = importlib.util.find_spec(package)
         except (ImportError, ValueError):
             return
-        places = [] if spec is None else list(spec.submodule_search_locations or [spec.origin])  # type: ignore[list-item]
-        places = [place for place in places if place]
+        found = [] if spec is None else spec.submodule_search_locations or [spec.origin or ""]
+        places = [place for place in found if place]
         installed = all(place.startswith(_LIBRARIES) for place in places)
         if installed and package != "mhbench" and (only_local or package in ("numpy", "numba")):
             return

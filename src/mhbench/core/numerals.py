@@ -3,10 +3,14 @@
 import re
 
 _PLAIN = r"[+-]?(?:[0-9]+(?:{d}[0-9]*)?|{d}[0-9]+)(?:[eE][+-]?[0-9]+)?"
-_GROUPED = r"[+-]?[1-9][0-9]{{0,2}}(?:(?:{t}[0-9]{{2}})*{t}[0-9]{{3}}|(?:{t}[0-9]{{3}})+)(?:{d}[0-9]*)?"
+_GROUPED = (
+    r"[+-]?[1-9][0-9]{{0,2}}(?:(?:{t}[0-9]{{2}})*{t}[0-9]{{3}}|(?:{t}[0-9]{{3}})+)(?:{d}[0-9]*)?"
+)
 _FORMS = {
     mark: re.compile(
-        _PLAIN.format(d=re.escape(mark)) + "|" + _GROUPED.format(d=re.escape(mark), t=f"[{other} ']")
+        _PLAIN.format(d=re.escape(mark))
+        + "|"
+        + _GROUPED.format(d=re.escape(mark), t=f"[{other} ']")
     )
     for mark, other in (".,", ",.")
 }

@@ -113,9 +113,13 @@ def show(value: Any) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
-@lru_cache(maxsize=256)
-def parameters(cls: type) -> dict[str, Parameter]:
+def parameters(cls: Any) -> dict[str, Parameter]:
     """The parameters that a dataclass declares; none for any other class."""
+    return _parameters(cls)
+
+
+@lru_cache(maxsize=256)
+def _parameters(cls: type) -> dict[str, Parameter]:
     if not dataclasses.is_dataclass(cls):
         return {}
     try:

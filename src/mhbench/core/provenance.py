@@ -38,5 +38,7 @@ def _processor() -> str:
         lines = []
     facts = {key.strip(): value.strip() for key, _, value in (x.partition(":") for x in lines)}
     if "model name" in facts:
-        return f"{facts['model name']} (family {facts.get('cpu family')} model {facts.get('model')})"
+        return (
+            f"{facts['model name']} (family {facts.get('cpu family')} model {facts.get('model')})"
+        )
     return facts.get("CPU part") or platform.processor() or "unknown processor"

@@ -7,7 +7,7 @@ import re
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -122,7 +122,7 @@ class Sheet:
     ) -> None:
         self.title = source.title
         self._source, self._decimal = source, decimal
-        self._key = (lambda cell: clean(cell).casefold()) if exact else key
+        self._key: Callable[[Any], str] = (lambda cell: clean(cell).casefold()) if exact else key
         self._delimiter, self._top, self.header = self._find_header(required)
         self._columns: dict[str, list[int]] = {}
         for index, cell in enumerate(self.header):

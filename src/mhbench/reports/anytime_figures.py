@@ -29,7 +29,9 @@ class AnytimeFigures:
             targets = np.array([[comparison.targets.get(run.instance, 0.0)] for run in runs])
             references = [comparison.cases[run.instance].reference for run in runs]
             margins = 1e-7 * np.abs(targets) + [[r.tolerance if r else 0.0] for r in references]
-            costs, bounds = map(np.array, zip(*(curves(run, self._grid) for run in runs), strict=True))
+            costs, bounds = map(
+                np.array, zip(*(curves(run, self._grid) for run in runs), strict=True)
+            )
             above, below = (
                 np.where(np.abs(gap) <= margins, 0.0, gap / np.maximum(np.abs(targets), 1e-12))
                 for gap in (costs - targets, targets - bounds)
@@ -48,7 +50,8 @@ class AnytimeFigures:
         for side, axes in enumerate(panels):
             # A run with nothing yet counts as 100 %, so that it cannot drop out of the mean.
             means = {
-                label: 100 * np.where(np.isfinite(rows := self._curves[label][side]), rows, 1.0).mean(axis=0)
+                label: 100
+                * np.where(np.isfinite(rows := self._curves[label][side]), rows, 1.0).mean(axis=0)
                 for label in (bounded if side else self._labels)
             }
             for label, mean in means.items():
@@ -62,7 +65,9 @@ class AnytimeFigures:
     def ecdf(self, figure: Any) -> None:
         axes = figure.subplots()
         for label in self._labels:
-            reached = np.mean([(self._curves[label][0] <= target).mean(axis=0) for target in _TARGETS], axis=0)
+            reached = np.mean(
+                [(self._curves[label][0] <= target).mean(axis=0) for target in _TARGETS], axis=0
+            )
             axes.plot(self._grid, reached, **self._palette.line(label, _POINTS))
         self._time_axis(axes)
         axes.set(ylim=(-0.02, 1.02), ylabel="Share of (run, target) pairs reached")
@@ -70,7 +75,7 @@ class AnytimeFigures:
         self._palette.legend(figure, self._labels)
 
     def profiles(self, figure: Any) -> None:
-        """Dolan and Moré's profiles: of the final cost, and of the effort to the best cost found."""
+        """Dolan and Moré's profiles: of the final cost, and of the effort to the best found."""
         comparison = self._comparison
         by_cost, by_effort = figure.subplots(1, 2, sharey=True)
         efforts, fastest = {}, {}  # type: ignore[var-annotated]

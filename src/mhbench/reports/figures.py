@@ -49,13 +49,21 @@ def palette_of(results: Results) -> Palette:
 
 
 def drawings(comparison: Comparison, palette: Palette) -> list[Drawing]:
-    means = {x: fmean(map(comparison.excess, runs)) for x in comparison.algorithms if (runs := comparison.runs_of(x))}
+    means = {
+        x: fmean(map(comparison.excess, runs))
+        for x in comparison.algorithms
+        if (runs := comparison.runs_of(x))
+    }
     if not means or not comparison.found:
         return []
     kept = set(sorted(means, key=means.__getitem__)[:MOST_LINES])
     labels = [label for label in means if label in kept]
     anytime, given = AnytimeFigures(comparison, labels, palette), (comparison, labels, palette)
-    makers: dict[str, Any] = {"convergence": anytime.convergence, "ecdf": anytime.ecdf, "profiles": anytime.profiles}
+    makers: dict[str, Any] = {
+        "convergence": anytime.convergence,
+        "ecdf": anytime.ecdf,
+        "profiles": anytime.profiles,
+    }
     if len(kept & comparison.assessment["ranks"].keys()) > 1:
         makers["ranks"] = partial(final_figures.critical_difference, *given)
     makers["gaps"] = partial(final_figures.gaps, *given)
@@ -90,9 +98,9 @@ def write_figures(results: Results, path: Path, only: str | None) -> None:
         raise InputError(f"{len(chosen)} figures are too many for one image; use filters, or a PDF")
     with styled(), replacing(path) as file:
         if kind == "pdf":
-            with PdfPages(file) as pages:  # type: ignore[arg-type]
+            with PdfPages(file) as pages:
                 for drawing in chosen:
-                    pages.savefig(_sheet([drawing], captioned))  # type: ignore[no-untyped-call]
+                    pages.savefig(_sheet([drawing], captioned))
         else:
             _sheet(chosen, captioned).savefig(file, format=kind)
 
@@ -100,7 +108,9 @@ def write_figures(results: Results, path: Path, only: str | None) -> None:
 def _sheet(chosen: Sequence[Drawing], captioned: bool) -> Figure:
     if len(chosen) == 1 and not captioned:
         return chosen[0].figure()
-    heights = [height for drawing in chosen for height in (0.3 if captioned else 0.05, drawing.height)]
+    heights = [
+        height for drawing in chosen for height in (0.3 if captioned else 0.05, drawing.height)
+    ]
     figure = Figure((_WIDTH, sum(heights)), layout="constrained")
     parts: Any = figure.subfigures(len(heights), 1, height_ratios=heights)
     for drawing, caption, part in zip(chosen, parts[::2], parts[1::2], strict=True):

@@ -18,45 +18,81 @@ _EDGES = (1e-9, 1e-4, 1e-3, 0.01, 0.02, 0.03, 0.05, 0.1)
 _BINS = ("0", "0–0.01", "0.01–0.1", "0.1–1", "1–2", "2–3", "3–5", "5–10", "over 10", "failed")
 
 
-def critical_difference(comparison: Comparison, labels: list[str], palette: Palette, figure: Any) -> None:
-    ranks = {label: rank for label, rank in comparison.assessment["ranks"].items() if label in labels}
+def critical_difference(
+    comparison: Comparison, labels: list[str], palette: Palette, figure: Any
+) -> None:
+    ranks = {
+        label: rank for label, rank in comparison.assessment["ranks"].items() if label in labels
+    }
     pairs = comparison.assessment["pairs"]
     apart = {(p["first"], p["second"]) for p in pairs if p["better"] and p["measure"] == "excess"}
     order, bars, reached = list(ranks), [], 0
-    for first in range(len(order) if len(pairs) >= math.comb(len(comparison.assessment["ranks"]), 2) else 1):
+    for first in range(
+        len(order) if len(pairs) >= math.comb(len(comparison.assessment["ranks"]), 2) else 1
+    ):
         last = first
-        while last + 1 < len(order) and apart.isdisjoint(itertools.combinations(order[first : last + 2], 2)):
+        while last + 1 < len(order) and apart.isdisjoint(
+            itertools.combinations(order[first : last + 2], 2)
+        ):
             last += 1
         if last > max(first, reached):
             bars.append((ranks[order[first]], ranks[order[last]]))
             reached = last
     axes, pad = figure.subplots(), 0.01 * max(ranks.values())
     for row, label in enumerate(order):
-        axes.plot([ranks[label]] * 2, [row, -len(bars) * 0.4 - 0.6], color=palette.colour(label), linewidth=1)
+        axes.plot(
+            [ranks[label]] * 2,
+            [row, -len(bars) * 0.4 - 0.6],
+            color=palette.colour(label),
+            linewidth=1,
+        )
         axes.plot(ranks[label], row, **palette.line(label) | {"markersize": 7})
-        axes.annotate(f"{ranks[label]:.2f}", (ranks[label], row), (7, 0), textcoords="offset points", va="center")
+        axes.annotate(
+            f"{ranks[label]:.2f}",
+            (ranks[label], row),
+            (7, 0),
+            textcoords="offset points",
+            va="center",
+        )
     for place, (left, right) in enumerate(bars):
         axes.plot([left - pad, right + pad], [-0.4 * place - 0.7] * 2, color="#444444", linewidth=4)
     axes.set_yticks(range(len(order)), [short(label, 40) for label in order])
-    axes.set(xlabel="Mean rank (lower is better)", ylabel="Algorithm", ylim=(len(order) - 0.5, -0.4 * len(bars) - 0.8))
+    axes.set(
+        xlabel="Mean rank (lower is better)",
+        ylabel="Algorithm",
+        ylim=(len(order) - 0.5, -0.4 * len(bars) - 0.8),
+    )
     axes.margins(x=0.1)
-    figure.suptitle("Critical difference: a bar joins algorithms whose costs the tests cannot tell apart")
+    figure.suptitle(
+        "Critical difference: a bar joins algorithms whose costs the tests cannot tell apart"
+    )
 
 
 def gaps(comparison: Comparison, labels: list[str], palette: Palette, figure: Any) -> None:
-    bounded = [label for label in labels if any(run.gap is not None for run in comparison.runs_of(label))]
+    bounded = [
+        label for label in labels if any(run.gap is not None for run in comparison.runs_of(label))
+    ]
     panels = figure.subplots(1, 2 if bounded else 1, squeeze=False, sharey=True)[0]
     measures: list[Callable[[RunRecord], float | None]] = [
         lambda run: None if run.objective is None else comparison.excess(run),
         lambda run: run.gap,
     ]
-    for axes, shown, measure, title in zip(panels, (labels, bounded), measures, ("Excess, %", "Duality gap, %"), strict=False):
+    for axes, shown, measure, title in zip(
+        panels, (labels, bounded), measures, ("Excess, %", "Duality gap, %"), strict=False
+    ):
         for place, label in enumerate(shown):
             values = list(map(measure, comparison.runs_of(label)))
-            bins = [len(_BINS) - 1 if x is None else np.searchsorted(_EDGES, x) for x in values]
+            bins = [
+                len(_BINS) - 1 if x is None else int(np.searchsorted(_EDGES, x)) for x in values
+            ]
             shares = np.bincount(bins, minlength=len(_BINS)) / len(values)
             width = 0.85 / len(shown)
-            axes.bar(np.arange(len(_BINS)) - 0.425 + (place + 0.5) * width, shares, width, color=palette.colour(label))
+            axes.bar(
+                np.arange(len(_BINS)) - 0.425 + (place + 0.5) * width,
+                shares,
+                width,
+                color=palette.colour(label),
+            )
         axes.set_xticks(range(len(_BINS)), _BINS, rotation=50, ha="right", rotation_mode="anchor")
         axes.set_xlabel(title)
         axes.grid(axis="x", visible=False)
@@ -68,7 +104,9 @@ def gaps(comparison: Comparison, labels: list[str], palette: Palette, figure: An
 def varying_factors(comparison: Comparison) -> list[str]:
     cases = [comparison.cases[name] for name in comparison.scored]
     names = dict.fromkeys(name for case in cases for name in case.factors)
-    return [name for name in names if len({case.factors.get(name) for case in cases} - {None}) > 1][:4]
+    return [name for name in names if len({case.factors.get(name) for case in cases} - {None}) > 1][
+        :4
+    ]
 
 
 def factors(comparison: Comparison, labels: list[str], palette: Palette, figure: Any) -> None:
@@ -88,7 +126,11 @@ def factors(comparison: Comparison, labels: list[str], palette: Palette, figure:
                     level, value = comparison.cases[run.instance].factors.get(factor), measure(run)
                     if level is not None and value is not None:
                         groups.setdefault(level, []).append(value)
-                axes.plot(sorted(groups), [fmean(groups[level]) for level in sorted(groups)], **palette.line(label))
+                axes.plot(
+                    sorted(groups),
+                    [fmean(groups[level]) for level in sorted(groups)],
+                    **palette.line(label),
+                )
             levels = {case.factors.get(factor) for case in comparison.cases.values()} - {None}
             if len(levels) <= 4:
                 axes.set_xticks(list(levels))
@@ -112,7 +154,11 @@ def swept_parameters(comparison: Comparison) -> list[str]:
 
 def sweeps(comparison: Comparison, labels: Sequence[str], palette: Palette, figure: Any) -> None:
     names = swept_parameters(comparison)
-    means = {x: 100 * fmean(map(comparison.excess, runs)) for x in comparison.algorithms if (runs := comparison.runs_of(x))}
+    means = {
+        x: 100 * fmean(map(comparison.excess, runs))
+        for x in comparison.algorithms
+        if (runs := comparison.runs_of(x))
+    }
     panels = figure.subplots(1, len(names), squeeze=False, sharey=True)[0]
     for axes, name in zip(panels, names, strict=True):
         lines: dict[str, list[tuple[Any, str]]] = {}
@@ -120,11 +166,17 @@ def sweeps(comparison: Comparison, labels: Sequence[str], palette: Palette, figu
             about = comparison.algorithms[label]
             if name in about["params"]:
                 rest = {key: value for key, value in about["params"].items() if key != name}
-                lines.setdefault(repr((about["name"], rest)), []).append((about["params"][name], label))
+                lines.setdefault(repr((about["name"], rest)), []).append(
+                    (about["params"][name], label)
+                )
         for points in (points for points in lines.values() if len(points) > 1):
             numeric = all(type(value) in (int, float) for value, _ in points)
-            points = sorted(points) if numeric else [(short(str(v), 12), label) for v, label in points]  # noqa: PLW2901
-            axes.plot([v for v, _ in points], [means[x] for _, x in points], color="#999999", linewidth=1)
+            points = (
+                sorted(points) if numeric else [(short(str(v), 12), label) for v, label in points]
+            )
+            axes.plot(
+                [v for v, _ in points], [means[x] for _, x in points], color="#999999", linewidth=1
+            )
             for value, label in points:
                 axes.plot([value], [means[label]], **palette.line(label) | {"markersize": 6})
         axes.set_xlabel(short(name))
@@ -138,15 +190,37 @@ def sweeps(comparison: Comparison, labels: Sequence[str], palette: Palette, figu
 
 def history(tuning: Tuning, figure: Any) -> None:
     trials, weights = figure.subplots(1, 2, width_ratios=(3, 2))
-    for state, marker, title in (("complete", "o", "Finished"), ("pruned", "x", "Stopped early (estimate)")):
+    for state, marker, title in (
+        ("complete", "o", "Finished"),
+        ("pruned", "x", "Stopped early (estimate)"),
+    ):
         own = [trial for trial in tuning.trials if trial["state"] == state]
-        trials.plot([t["number"] for t in own], [t["value"] for t in own], marker, color="#555555", markersize=4, label=title)
+        trials.plot(
+            [t["number"] for t in own],
+            [t["value"] for t in own],
+            marker,
+            color="#555555",
+            markersize=4,
+            label=title,
+        )
     finished = [t["value"] if t["state"] == "complete" else math.inf for t in tuning.trials]
-    trials.step(range(len(finished)), np.minimum.accumulate(finished), where="post", color="#555555", label="Best so far")
-    trials.set(xlabel="Trial (0 has the defaults)", ylabel=f"Score: {tuning.objective}, lower is better")
+    trials.step(
+        range(len(finished)),
+        np.minimum.accumulate(finished),
+        where="post",
+        color="#555555",
+        label="Best so far",
+    )
+    trials.set(
+        xlabel="Trial (0 has the defaults)", ylabel=f"Score: {tuning.objective}, lower is better"
+    )
     trials.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
     figure.legend(loc="outside lower left", ncols=3)
     shares = list(tuning.importance.items())[:14][::-1]
-    weights.barh([short(name) for name, _ in shares], [share for _, share in shares], color="#777777")
-    weights.set(xlabel="Importance" if shares else "Too few trials to judge importance", ylabel="Parameter")
+    weights.barh(
+        [short(name) for name, _ in shares], [share for _, share in shares], color="#777777"
+    )
+    weights.set(
+        xlabel="Importance" if shares else "Too few trials to judge importance", ylabel="Parameter"
+    )
     figure.suptitle(short(f"Tuning history: {tuning.algorithm} on {tuning.suite}", 90))

@@ -12,7 +12,10 @@ from mhbench.reports import figures, tables
 def render(results: Results) -> str:
     palette = figures.palette_of(results)
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True, lstrip_blocks=True
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     environment.filters["image"] = lambda drawing: base64.b64encode(drawing.svg()).decode()
     sections = [
@@ -21,10 +24,14 @@ def render(results: Results) -> str:
             "tables": {grid.title: grid for grid in tables.every_table(comparison)},
             "drawings": figures.drawings(comparison, palette),
             "provenance": tables.provenance(comparison),
-            "tracebacks": list({(r.label, r.status): r for r in comparison.runs if r.traceback}.values())[:20],
+            "tracebacks": list(
+                {(r.label, r.status): r for r in comparison.runs if r.traceback}.values()
+            )[:20],
         }
         for comparison in results._comparisons
     ]
-    tunings = [(found, tables.tuning(found), figures.tuning_drawing(found)) for found in results.tunings]
+    tunings = [
+        (found, tables.tuning(found), figures.tuning_drawing(found)) for found in results.tunings
+    ]
     template = environment.get_template("report.html.jinja")
     return template.render(sections=sections, tunings=tunings, most_lines=figures.MOST_LINES)

@@ -26,7 +26,9 @@ def write_ioh(results: Results, path: Path) -> None:
                 archive.writestr(name, text)
         return
     if any(old.relative_to(path).as_posix() not in files for old in path.rglob("*.json")):
-        raise InputError(f"{path} holds another export, which would mix with this one; choose another name")
+        raise InputError(
+            f"{path} holds another export, which would mix with this one; choose another name"
+        )
     for name, text in files.items():
         write_file(path / name, text)
 
@@ -42,7 +44,11 @@ def _files(results: Results) -> Iterator[tuple[str, str]]:
                 if runs := comparison.cells.get((label, instance)):
                     data = f"data_f{function}/IOHprofiler_f{function}_DIM1.dat"
                     points = [_points(comparison, run) for run in runs]
-                    lines = [f"{e} {y!r}" if e else "evaluations raw_y" for own in points for e, y in ((0, 0), *own)]
+                    lines = [
+                        f"{e} {y!r}" if e else "evaluations raw_y"
+                        for own in points
+                        for e, y in ((0, 0), *own)
+                    ]
                     meta = _meta(comparison, runs, function, data, points)
                     yield f"algorithm{place}/{data}", "\n".join(lines) + "\n"
                     yield f"algorithm{place}/IOHprofiler_f{function}.json", json.dumps(meta)
@@ -63,12 +69,18 @@ def _points(comparison: Comparison, run: RunRecord) -> list[tuple[int, float]]:
 
 
 def _meta(
-    comparison: Comparison, runs: list[RunRecord], function: int, data: str, points: list[list[tuple[int, float]]]
+    comparison: Comparison,
+    runs: list[RunRecord],
+    function: int,
+    data: str,
+    points: list[list[tuple[int, float]]],
 ) -> dict[str, Any]:
     described = []
     for own in points:
         evaluations, cost = min(own, key=lambda point: point[1])
-        described.append({"instance": 1, "evals": own[-1][0], "best": {"evals": evaluations, "y": cost, "x": []}})
+        described.append(
+            {"instance": 1, "evals": own[-1][0], "best": {"evals": evaluations, "y": cost, "x": []}}
+        )
     return {
         "version": "0.3.5",
         "suite": comparison.suite,

@@ -39,7 +39,9 @@ def write_workbook(path: Path, tables: Sequence[Table]) -> None:
         for row, values in enumerate((table.columns, *table.rows), 1):
             for column, value in enumerate(values, 1):
                 is_text = isinstance(value, str)
-                cell = sheet.cell(row, column, ILLEGAL_CHARACTERS_RE.sub("", value) if is_text else value)
+                cell = sheet.cell(
+                    row, column, ILLEGAL_CHARACTERS_RE.sub("", value) if is_text else value
+                )
                 if is_text:
                     cell.data_type, cell.quotePrefix = "s", value.startswith(tuple("=+-@"))
                 if row == 1:

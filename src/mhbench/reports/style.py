@@ -70,7 +70,13 @@ class Palette:
 
 def plain_ticks(axis: Any) -> None:
     """Numbers on a log axis as ordinary decimals, since mathematical text is switched off."""
-    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:,.10g}" if value >= 1 else f"{value:.6f}".rstrip("0").rstrip(".")))
+    axis.set_major_formatter(
+        ticker.FuncFormatter(
+            lambda value, _: (
+                f"{value:,.10g}" if value >= 1 else f"{value:.6f}".rstrip("0").rstrip(".")
+            )
+        )
+    )
     axis.set_minor_formatter(ticker.NullFormatter())
 
 

@@ -80,7 +80,14 @@ def summary(comparison: Comparison) -> Grid:
     for column in range(1, 6):
         _mark_best([row[column] for row in rows[: len(comparison.algorithms)]], highest=column == 1)
     notes += ["A failed run counts as at least 100 % excess."] * failed
-    header = ["Algorithm", "Reached best", "Mean excess %", "Worst excess %", "Duality gap %", "Time to best s"]
+    header = [
+        "Algorithm",
+        "Reached best",
+        "Mean excess %",
+        "Worst excess %",
+        "Duality gap %",
+        "Time to best s",
+    ]
     return Grid("Summary", header + ["Failed"] * failed, rows, " ".join(dict.fromkeys(notes)))
 
 
@@ -97,7 +104,12 @@ def instances(comparison: Comparison) -> Grid:
         _mark_best(cells if instance in comparison.found else [])
         known = number(comparison.targets.get(instance)), number(comparison.bounds.get(instance))
         rows.append([name(instance), *known, *cells])
-    header = ["Instance", comparison.against.capitalize(), "Best bound", *map(printable, comparison.algorithms)]
+    header = [
+        "Instance",
+        comparison.against.capitalize(),
+        "Best bound",
+        *map(printable, comparison.algorithms),
+    ]
     return Grid("Instances", header, rows, "Each algorithm's mean excess, in per cent.")
 
 
@@ -119,16 +131,40 @@ def ranks(comparison: Comparison) -> Grid:
 
 def pairs(comparison: Comparison) -> Grid:
     rows = []
-    measures = {"excess": "excess %", "seconds": "seconds to target", "evaluations": "evaluations to target"}
+    measures = {
+        "excess": "excess %",
+        "seconds": "seconds to target",
+        "evaluations": "evaluations to target",
+    }
     for pair in comparison.assessment["pairs"]:
         show: Any = percent if pair["measure"] == "excess" else lambda value: number(value, 4)
-        names = (pair["first"], pair["second"], pair["better"] or "no evidence", measures[pair["measure"]])
+        names = (
+            pair["first"],
+            pair["second"],
+            pair["better"] or "no evidence",
+            measures[pair["measure"]],
+        )
         adjusted = Cell(f"{pair['adjusted_p']:.2g}", pair["adjusted_p"])
-        figures = show(pair["difference"]), _span(pair["interval"], show), number(pair["effect"]), adjusted
+        figures = (
+            show(pair["difference"]),
+            _span(pair["interval"], show),
+            number(pair["effect"]),
+            adjusted,
+        )
         rows.append([*map(name, names), *figures])
     test = "Wilcoxon" if comparison.assessment["unit"] == "instance" else "Mann-Whitney"
-    header = ["First", "Second", "Better", "Measure", "Difference", "95 % interval", "Effect", "Adjusted p"]
-    note = f"{test} tests with Holm's correction. The effect is the rank-biserial correlation; below 0 favours the first."
+    header = [
+        "First",
+        "Second",
+        "Better",
+        "Measure",
+        "Difference",
+        "95 % interval",
+        "Effect",
+        "Adjusted p",
+    ]
+    note = f"{test} tests with Holm's correction. "
+    note += "The effect is the rank-biserial correlation; below 0 favours the first."
     return Grid("Pairs", header, rows, note, text_columns=4)
 
 
@@ -138,10 +174,17 @@ def failures(comparison: Comparison) -> Grid:
     counts = Counter((run.label, run.status, run.message) for run in failed)
     first = {(run.label, run.status, run.message): run for run in reversed(failed)}
     rows = [
-        [*map(name, (*key[:2], key[2][:300], f"{first[key].instance}, seed {first[key].seed}")), number(count, 0)]
+        [
+            *map(name, (*key[:2], key[2][:300], f"{first[key].instance}, seed {first[key].seed}")),
+            number(count, 0),
+        ]
         for key, count in counts.most_common(_MOST_FAILURES)
     ]
-    more = f"{len(counts) - len(rows):,} rarer reasons are left out." if len(counts) > len(rows) else ""
+    more = (
+        f"{len(counts) - len(rows):,} rarer reasons are left out."
+        if len(counts) > len(rows)
+        else ""
+    )
     return Grid("Failures", ["Algorithm", "Status", "Reason", "First seen", "Runs"], rows, more, 4)
 
 
@@ -167,7 +210,12 @@ def tuning(found: Any) -> Grid:
     names = sorted(found.best_params, key=lambda key: -found.importance.get(key, -1.0))
     default = found.trials[0]["params"]
     rows = [
-        [name(key), name(found.best_params[key]), name(default.get(key, "–")), number(found.importance.get(key))]
+        [
+            name(key),
+            name(found.best_params[key]),
+            name(default.get(key, "–")),
+            number(found.importance.get(key)),
+        ]
         for key in names
     ]
     check = found.validation
@@ -176,5 +224,6 @@ def tuning(found: Any) -> Grid:
         f"tuned {check['tuned']:.4g}; difference {check['difference']:.3g}, "
         f"95 % interval {check['interval'][0]:.3g} to {check['interval'][1]:.3g}."
     )
-    title = f"Tuning of {found.algorithm} on {found.suite}: trial {found.best_trial} of {len(found.trials)} won"
+    title = f"Tuning of {found.algorithm} on {found.suite}: "
+    title += f"trial {found.best_trial} of {len(found.trials)} won"
     return Grid(printable(title), ["Parameter", "Best", "First trial", "Importance"], rows, note)

@@ -25,7 +25,8 @@ def json_pieces(results: Results) -> Iterator[str]:
     yield '{"runs":['
     for place, run in enumerate(results.runs):
         yield ("," if place else "") + "\n" + to_json(run.to_dict())
-    yield f'],\n"summary":{to_json(results.summary())},\n"statistics":{to_json(results.statistics())}'
+    yield f'],\n"summary":{to_json(results.summary())}'
+    yield f',\n"statistics":{to_json(results.statistics())}'
     yield f',\n"tunings":{to_json([tuning.to_dict() for tuning in results.tunings])}}}\n'
 
 

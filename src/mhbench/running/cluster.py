@@ -152,7 +152,9 @@ def _run_job(sealed: _Sealed, parcel: bytes, session: str, machine: str | None) 
         # This worker may have joined late, and an older slot may hold code since edited.
         kind, fault = inspect_worker(sealed.plugins)
         if fault or machine not in (None, kind):
-            raise InputError(f"a worker that joined late {fault or f'is an unlike machine: {kind}'}")
+            raise InputError(
+                f"a worker that joined late {fault or f'is an unlike machine: {kind}'}"
+            )
         slot.close()
         _local.session = session
     host = distributed.get_worker()

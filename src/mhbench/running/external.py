@@ -61,12 +61,17 @@ class Program(Algorithm):
                 if ended and process.returncode:
                     errors.seek(max(0, errors.seek(0, os.SEEK_END) - 1500))
                     said = errors.read().decode(errors="replace").strip()
-                    raise RuntimeError(f"the program exited with status {process.returncode}: {said}")
+                    raise RuntimeError(
+                        f"the program exited with status {process.returncode}: {said}"
+                    )
 
     def _arguments(self, run: Run, instance: Path) -> list[str]:
         values = {name: show(getattr(self, name)) for name in parameters(type(self))}
         values |= {"instance": str(instance), "seed": str(run.seed), "python": sys.executable}
-        values |= {"time": str(run._budget.time or 0), "evaluations": str(run._budget.evaluations or 0)}
+        values |= {
+            "time": str(run._budget.time or 0),
+            "evaluations": str(run._budget.evaluations or 0),
+        }
         return [
             _PLACEHOLDER.sub(lambda match: values[match[1]] if match[1] else match[0][0], argument)
             for argument in self.command
@@ -112,7 +117,9 @@ def _report(line: bytes, run: Run) -> None:
         message = json.loads(line)
     except ValueError:
         raise ValueError(f"the program printed a line that is not JSON: {line[:200]!r}") from None
-    built = max(0, message.get("evaluations", run.evaluations + ("solution" in message)) - run.evaluations)
+    built = max(
+        0, message.get("evaluations", run.evaluations + ("solution" in message)) - run.evaluations
+    )
     if "solution" in message:
         run.report(message["solution"], message.get("objective"), evaluations=built)
     else:
@@ -163,13 +170,20 @@ def declare(name: str, command: Any, declared: Any, folder: Path) -> type[Progra
     members["__annotations__"] = {key: type(field.default) for key, field in members.items()}
     members |= {"command": tuple(command), "folder": str(folder.resolve()), "__module__": __name__}
     members["contents"] = tuple(
-        hashlib.sha256(Path(file).read_bytes()).hexdigest() for file in named if os.path.isfile(file)
+        hashlib.sha256(Path(file).read_bytes()).hexdigest()
+        for file in named
+        if os.path.isfile(file)
     )
     return type(name, (Program,), members)
 
 
 def _field(name: str, facts: Any) -> "dataclasses.Field[Any]":
-    if not name.isidentifier() or name in (*_GIVEN, "preset", *dir(Program), *Program.__annotations__):
+    if not name.isidentifier() or name in (
+        *_GIVEN,
+        "preset",
+        *dir(Program),
+        *Program.__annotations__,
+    ):
         raise InputError(f"params.{name}: that name cannot be used for a parameter")
     facts = dict(facts) if isinstance(facts, Mapping) else {"default": facts}
     for key in facts.keys() - set(_KEYS):

@@ -20,9 +20,10 @@ MOST_RUNS = 5_000_000
 def seed_list(seeds: Any) -> list[int]:
     """Seeds 0 to n - 1 for a count, or else the seeds listed."""
     if not isinstance(seeds, Iterable) or isinstance(seeds, str):
-        if whole_number("seeds", seeds, 1) > MOST_RUNS:
+        count = whole_number("seeds", seeds, 1)
+        if count > MOST_RUNS:
             raise InputError(f"seeds must be at most {MOST_RUNS:,}")
-        return list(range(seeds))
+        return list(range(count))
     listed = [whole_number("a seed", seed, 0) for seed in seeds]
     if not listed or len(set(listed)) < len(listed) or max(listed) >= 2**63:
         raise InputError("seeds must be distinct numbers below 2**63, and at least one")

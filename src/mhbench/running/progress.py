@@ -13,7 +13,9 @@ class Progress:
     """Says nothing unless `shown`."""
 
     def __init__(self, shown: bool) -> None:
-        self._console = Console(stderr=True, quiet=not shown, markup=False, highlight=False, emoji=False)
+        self._console = Console(
+            stderr=True, quiet=not shown, markup=False, highlight=False, emoji=False
+        )
 
     def say(self, message: str) -> None:
         self._console.print(printable(message), soft_wrap=True)

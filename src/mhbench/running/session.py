@@ -75,11 +75,13 @@ class Session:
         machine = self.machine(plan.field, plan.entrants, plan.budget)
         missing: dict[str, Task] = {}
         stored = failed = elsewhere = 0
+        # The usual algorithms end with two unlike ones, so workers share out first compilation.
+        order = plan.entrants[::-1]
         for index in range(len(plan.field.digests)):
             for place, seed in enumerate(plan.seeds):
                 # Take turns at going first, when the processor's caches are cold.
-                turn = (index + place) % len(plan.entrants)
-                for entrant in (*plan.entrants[turn:], *plan.entrants[:turn]):
+                turn = (index + place) % len(order)
+                for entrant in (*order[turn:], *order[:turn]):
                     key = self.key(plan.field, (index, entrant, seed), plan.budget)
                     found = self.store.get(key)
                     failure = machine in found and found[machine][0].status in FAILURES

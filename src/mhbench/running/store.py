@@ -114,11 +114,15 @@ class Store:
             cause = getattr(error, "strerror", None) or error
             raise InputError(f"cannot use the store {self.path}: {cause}") from error
         except (sqlite3.DatabaseError, json.JSONDecodeError, UnicodeError) as error:
-            raise InputError(f"the store {self.path} is damaged ({error}); it is untouched") from error
+            raise InputError(
+                f"the store {self.path} is damaged ({error}); it is untouched"
+            ) from error
 
     def get(self, key: str) -> dict[str, tuple[Outcome, dict[str, Any]]]:
         """The outcome and provenance of a run on each machine that made it."""
-        query = f"SELECT machine, provenance, checksum, {', '.join(_FIELDS)} FROM runs WHERE key = ?"
+        query = (
+            f"SELECT machine, provenance, checksum, {', '.join(_FIELDS)} FROM runs WHERE key = ?"
+        )
         found = {}
         with self._errors():
             for machine, origin, checksum, *values in self._db.execute(query, (key,)).fetchall():
@@ -131,7 +135,12 @@ class Store:
         return found
 
     def put(
-        self, key: str, machine: str, about: tuple[Any, ...], outcome: Outcome, facts: dict[str, Any]
+        self,
+        key: str,
+        machine: str,
+        about: tuple[Any, ...],
+        outcome: Outcome,
+        facts: dict[str, Any],
     ) -> None:
         """Commit one run. `about` holds the columns from `problem` to `budget_evaluations`."""
         text = to_json(facts)
@@ -142,8 +151,17 @@ class Store:
                 self._db.execute(
                     "INSERT OR IGNORE INTO provenance VALUES (?, ?)", (self._ids[text], text)
                 )
-            row = (key, machine, *map(_storable, about), *values, self._ids[text], _checksum(values))
-            self._db.execute(f"INSERT OR REPLACE INTO runs VALUES ({','.join('?' * len(row))})", row)
+            row = (
+                key,
+                machine,
+                *map(_storable, about),
+                *values,
+                self._ids[text],
+                _checksum(values),
+            )
+            self._db.execute(
+                f"INSERT OR REPLACE INTO runs VALUES ({','.join('?' * len(row))})", row
+            )
 
     def note_plan(self, plan: dict[str, Any]) -> None:
         """Remember what was asked for, so that reports can name and group the runs."""
@@ -157,7 +175,9 @@ class Store:
     def plans(self) -> list[dict[str, Any]]:
         """Every plan, the latest last."""
         with self._errors():
-            return [json.loads(text) for (text,) in self.query("SELECT plan FROM plans ORDER BY used")]
+            return [
+                json.loads(text) for (text,) in self.query("SELECT plan FROM plans ORDER BY used")
+            ]
 
     def query(self, statement: str, *values: Any) -> list[Any]:
         with self._errors():

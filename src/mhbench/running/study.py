@@ -116,7 +116,11 @@ class _Reader:
     def _suite(self, section: Mapping[str, Any]) -> Suite:
         if "instances" not in section:
             raise InputError("the key instances is missing")
-        names = section["instances"] if isinstance(section["instances"], list) else [section["instances"]]
+        names = (
+            section["instances"]
+            if isinstance(section["instances"], list)
+            else [section["instances"]]
+        )
         with _at("problem:"):
             if "problem" in section:
                 registry.find_problem(section["problem"])
@@ -136,7 +140,11 @@ class _Reader:
             return name
         if beside.exists():
             return str(beside)
-        return str(Path(glob.escape(str(self._path.parent))) / name) if "/" in name or "*" in name else name
+        return (
+            str(Path(glob.escape(str(self._path.parent))) / name)
+            if "/" in name or "*" in name
+            else name
+        )
 
     def _entrant(self, spec: str) -> Entrant:
         name, _, settings = spec.partition(":")
@@ -152,7 +160,9 @@ class _Reader:
         entrants, swept = [], {}
         for number, item in enumerate(section.get("algorithms", ()), 1):
             with _at(f"algorithms[{number}]:"):
-                for entrant, varied in self._expand({"spec": item} if isinstance(item, str) else item):
+                for entrant, varied in self._expand(
+                    {"spec": item} if isinstance(item, str) else item
+                ):
                     entrants.append(entrant)
                     swept[entrant.label] = varied
         with _at("algorithms:"):
@@ -193,6 +203,15 @@ class _Reader:
             raise InputError("the key algorithm is missing")
         with _at("algorithm:"):
             entrant = self._entrant(section["algorithm"])
-        keys = ("trials", "seed", "time", "evaluations", "ranges", "objective", "sampler", "max_runs")
+        keys = (
+            "trials",
+            "seed",
+            "time",
+            "evaluations",
+            "ranges",
+            "objective",
+            "sampler",
+            "max_runs",
+        )
         options = {key: section[key] for key in keys if key in section}
         return Setup(self._suite(section), entrant, **options)

@@ -24,7 +24,9 @@ def _log_scale(gap: float) -> float:
     return math.copysign(math.log1p(abs(gap) / _RESOLUTION), gap) / math.log1p(1 / _RESOLUTION)
 
 
-def _integral(outcome: Outcome, reference: float, budget: Budget, scale: Callable[[float], float]) -> float:
+def _integral(
+    outcome: Outcome, reference: float, budget: Budget, scale: Callable[[float], float]
+) -> float:
     """The mean scaled gap over the whole budget. It is 1 until the first solution."""
     column, limit, _ = axis(budget)
     area, since, level = 0.0, 0.0, 1.0
@@ -46,5 +48,9 @@ def score(objective: str, outcome: Outcome, reference: float | None, budget: Bud
         return _primal_gap(outcome.objective, reference)
     if objective == "gap":
         bound = outcome.lower_bound
-        return 1.0 if bound is None else min(1.0, relative(outcome.objective - bound, outcome.objective))
+        return (
+            1.0
+            if bound is None
+            else min(1.0, relative(outcome.objective - bound, outcome.objective))
+        )
     return _integral(outcome, reference, budget, _log_scale if objective == "anytime" else float)

@@ -20,7 +20,9 @@ _BLOCK = 4
 _P_THRESHOLD = 0.1
 
 
-def estimates(trials: Sequence[FrozenTrial], sampler: optuna.samplers.BaseSampler | None = None) -> optuna.Study:
+def estimates(
+    trials: Sequence[FrozenTrial], sampler: optuna.samplers.BaseSampler | None = None
+) -> optuna.Study:
     """A study in which every trial is complete, those stopped early with an estimate."""
     study = optuna.create_study(sampler=sampler)
     study.add_trials(
@@ -43,14 +45,20 @@ def run_trial(setup: Setup, scorer: Scorer, earlier: Sequence[FrozenTrial]) -> F
     started, failures = datetime.datetime.now(), len(scorer.failures)
     asked = estimates(earlier, _sampler(setup, len(earlier))).ask() if earlier else None
     settings = setup.space.draw(asked)
-    leader = min((t for t in earlier if t.state == TrialState.COMPLETE), key=lambda t: t.value or 0.0, default=None)
+    leader = min(
+        (t for t in earlier if t.state == TrialState.COMPLETE),
+        key=lambda t: t.value or 0.0,
+        default=None,
+    )
     scores = _race(setup, scorer, settings, leader)
     finished, estimate = len(scores) == len(setup.race), fmean(scores)
     if leader is not None and not finished:
         # The leader's score, plus how far this trial was behind it on the runs that they share.
         shared = fmean(leader.intermediate_values[step] for step in range(len(scores)))
         estimate += (leader.value or 0.0) - shared
-    searched = [d for d in setup.space.dimensions if d.name in settings and d.holds(settings[d.name])]
+    searched = [
+        d for d in setup.space.dimensions if d.name in settings and d.holds(settings[d.name])
+    ]
     trial = create_trial(
         state=TrialState.COMPLETE if finished else TrialState.PRUNED,
         value=estimate,
@@ -68,7 +76,9 @@ def run_trial(setup: Setup, scorer: Scorer, earlier: Sequence[FrozenTrial]) -> F
     return trial
 
 
-def _race(setup: Setup, scorer: Scorer, settings: dict[str, object], leader: FrozenTrial | None) -> list[float]:
+def _race(
+    setup: Setup, scorer: Scorer, settings: dict[str, object], leader: FrozenTrial | None
+) -> list[float]:
     try:
         entrant = setup.entrant.with_settings(settings)
     except InputError as error:  # The algorithm's own checks refuse this combination.
@@ -85,7 +95,9 @@ def _race(setup: Setup, scorer: Scorer, settings: dict[str, object], leader: Fro
                 raise
             scorer.failures.append(f"error: {error}")
             return [FAILED]
-        running = create_trial(state=TrialState.RUNNING, intermediate_values=dict(enumerate(scores)))
+        running = create_trial(
+            state=TrialState.RUNNING, intermediate_values=dict(enumerate(scores))
+        )
         with warnings.catch_warnings(action="ignore"):
             if leader is not None and pruner.prune(rivals, running):
                 break

@@ -25,7 +25,11 @@ class Scorer:
         session, field, budget = self._session, self._setup.field, self._setup.budget
         tasks = [(index, entrant, seed) for index, seed in pairs for entrant in entrants]
         keys = [session.key(field, task, budget) for task in tasks]
-        missing = {k: t for k, t in zip(keys, tasks, strict=True) if self.machine not in session.store.get(k)}
+        missing = {
+            k: t
+            for k, t in zip(keys, tasks, strict=True)
+            if self.machine not in session.store.get(k)
+        }
         for _ in session.run(field, missing.values(), budget, self.machine):
             pass
         scores = []
@@ -36,5 +40,7 @@ class Scorer:
                 self.failures.append(f"{outcome.status}: {outcome.message}")
             else:
                 self.references.setdefault(str(index), outcome.objective)
-            scores.append(score(self._setup.objective, outcome, self.references.get(str(index)), budget))
+            scores.append(
+                score(self._setup.objective, outcome, self.references.get(str(index)), budget)
+            )
         return [scores[place :: len(entrants)] for place in range(len(entrants))]

@@ -49,9 +49,13 @@ class Setup:
         self.objective, self.sampler = objective, sampler
         self.space = Space(entrant, ranges or {})
         if not self.space.dimensions:
-            raise InputError(f"{entrant.label} has no parameter left to tune; declare some with mhbench.param")
+            raise InputError(
+                f"{entrant.label} has no parameter left to tune; declare some with mhbench.param"
+            )
         self.race, self.validation = self._split()
-        self.max_runs = None if max_runs is None else whole_number("max_runs", max_runs, len(self.race))
+        self.max_runs = (
+            None if max_runs is None else whole_number("max_runs", max_runs, len(self.race))
+        )
 
     def _split(self) -> tuple[list[Pair], list[Pair]]:
         draw = random.Random(self.seed).random

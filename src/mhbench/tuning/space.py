@@ -38,7 +38,9 @@ class Dimension:
             return trial.suggest_categorical(self.name, self.choices)
         if self.whole:
             return trial.suggest_int(self.name, self.low, self.high, log=self.log)
-        return self.nearest(float(f"{trial.suggest_float(self.name, self.low, self.high, log=self.log):.4g}"))
+        return self.nearest(
+            float(f"{trial.suggest_float(self.name, self.low, self.high, log=self.log):.4g}")
+        )
 
     def distribution(self) -> Any:
         from optuna import distributions
@@ -60,7 +62,11 @@ class Space:
             if name in entrant.settings:
                 raise InputError(f"ranges: {name} is fixed in the spec, so it cannot have a range")
         self._values = {name: getattr(entrant.algorithm, name) for name in declared}
-        found = [_dimension(p, ranges.get(p.name)) for p in declared.values() if p.name not in entrant.settings]
+        found = [
+            _dimension(p, ranges.get(p.name))
+            for p in declared.values()
+            if p.name not in entrant.settings
+        ]
         self.dimensions = self._ordered([dimension for dimension in found if dimension is not None])
 
     def _ordered(self, waiting: list[Dimension]) -> list[Dimension]:
@@ -74,7 +80,9 @@ class Space:
             waiting.remove(ready)
             fixed = ready.when.keys() - {dimension.name for dimension in ordered}
             for name in fixed - self._values.keys():
-                raise InputError(f"{ready.name} depends on an {unknown('parameter', name, self._values)}")
+                raise InputError(
+                    f"{ready.name} depends on an {unknown('parameter', name, self._values)}"
+                )
             if all(self._values[name] in ready.when[name] for name in fixed):
                 ordered.append(ready)
         return ordered
@@ -89,7 +97,9 @@ class Space:
                 if trial is not None:
                     settings[dimension.name] = dimension.suggest(trial)
                 elif dimension.narrowed or default is not None:
-                    settings[dimension.name] = dimension.nearest(default) if dimension.narrowed else default
+                    settings[dimension.name] = (
+                        dimension.nearest(default) if dimension.narrowed else default
+                    )
         return settings
 
 
@@ -109,14 +119,19 @@ def _dimension(parameter: Parameter, given: Any) -> Dimension | None:
         elif len(values) == 2 and values[0] <= values[1]:
             low, high = values
         else:
-            raise InputError(f"ranges: {parameter.name} needs a low and a high end, not {', '.join(map(show, values))}")
+            raise InputError(
+                f"ranges: {parameter.name} needs a low and a high end, "
+                f"not {', '.join(map(show, values))}"
+            )
     if choices is None and (low is None or high is None or parameter.kind not in (int, float)):
         return None
     whole = parameter.kind is int
     if choices is None:
         low, high = parameter.kind(low), parameter.kind(high)
     log = choices is None and parameter.log and (low or 0) > 0
-    return Dimension(parameter.name, whole, low, high, log, choices, parameter.when, given is not None)
+    return Dimension(
+        parameter.name, whole, low, high, log, choices, parameter.when, given is not None
+    )
 
 
 def _listed(given: Any) -> Sequence[Any]:

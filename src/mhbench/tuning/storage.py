@@ -57,5 +57,7 @@ def stored_tunings(store: Store) -> list[Tuning]:
     """Every finished tuning. Plain SQL reads them, which needs no right to write."""
     if not store.query("SELECT 1 FROM sqlite_master WHERE name = 'study_user_attributes'"):
         return []
-    rows = store.query("SELECT value_json FROM study_user_attributes WHERE key = ? ORDER BY study_id", OUTCOME)
+    rows = store.query(
+        "SELECT value_json FROM study_user_attributes WHERE key = ? ORDER BY study_id", OUTCOME
+    )
     return [Tuning(**json.loads(text)) for (text,) in rows]

@@ -53,7 +53,9 @@ def tune(
     arguments are those of `compare`.
     """
     suite, entrant = tuning_suite(problem, instances), resolve(algorithm)
-    setup = Setup(suite, entrant, trials, seed, time, evaluations, ranges, objective, sampler, max_runs)
+    setup = Setup(
+        suite, entrant, trials, seed, time, evaluations, ranges, objective, sampler, max_runs
+    )
     with Session(store, jobs, scheduler, timeout, memory, progress) as session:
         return run_tuning(session, setup)
 
@@ -74,7 +76,9 @@ def run_tuning(session: Session, setup: Setup) -> Tuning:
         with open_study(session.store.path, name) as (study, others):
             kin = name.rpartition(" ")[0] + " "
             if study.trials:
-                session.progress.say(f"Resuming the study {name!r} after {len(study.trials)} trials.")
+                session.progress.say(
+                    f"Resuming the study {name!r} after {len(study.trials)} trials."
+                )
             elif any(other.startswith(kin) for other in others):
                 session.progress.say(
                     f"Starting a new study, {name!r}: those in the store differ in space, "
@@ -87,7 +91,9 @@ def run_tuning(session: Session, setup: Setup) -> Tuning:
         optuna.logging.set_verbosity(verbosity)
 
 
-def _search(session: Session, setup: Setup, scorer: Scorer, study: optuna.Study) -> list[FrozenTrial]:
+def _search(
+    session: Session, setup: Setup, scorer: Scorer, study: optuna.Study
+) -> list[FrozenTrial]:
     """Only finished trials are stored, each in one transaction, so a kill leaves none running."""
     trials = study.get_trials(deepcopy=False)
     with session.progress.bar("Trials", max(0, setup.trials - len(trials))) as advance:
@@ -101,7 +107,9 @@ def _search(session: Session, setup: Setup, scorer: Scorer, study: optuna.Study)
                 study.add_trial(trial)
             trials = study.get_trials(deepcopy=False)
             if _winner(trials) is trials[-1]:
-                session.progress.say(f"Trial {len(trials) - 1}: {setup.objective} {trial.value:.4g}, the best so far.")
+                session.progress.say(
+                    f"Trial {len(trials) - 1}: {setup.objective} {trial.value:.4g}, a new best."
+                )
             advance()
 
 
@@ -113,7 +121,14 @@ def _conclude(setup: Setup, scorer: Scorer, name: str, trials: Sequence[FrozenTr
     best, field = _winner(trials), setup.field
     winner = setup.entrant.with_settings(best.user_attrs["settings"])
     specs = [setup.entrant.spec] + [winner.spec] * (winner.params != setup.entrant.params)
-    command = ["mhbench", "compare", "--instances", field.suite.name, "--problem", field.problem_name]
+    command = [
+        "mhbench",
+        "compare",
+        "--instances",
+        field.suite.name,
+        "--problem",
+        field.problem_name,
+    ]
     return Tuning(
         study=name,
         problem=field.problem_name,

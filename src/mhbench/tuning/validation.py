@@ -35,7 +35,9 @@ def validate(setup: Setup, scorer: Scorer, winner: Entrant) -> dict[str, Any]:
     elif mean - margin > 0:
         finding = "the tuned settings are worse than the defaults. Keep the defaults."
     else:
-        finding = "the tuned settings are not better than the defaults beyond chance. Keep the defaults."
+        finding = (
+            "the tuned settings are not better than the defaults beyond chance. Keep the defaults."
+        )
     verdict = f"Validated on {where}: {finding}"
     if unseen and not setup.field.suite.independent:
         verdict += " The suite's instances are not independent, so the interval is too narrow."

@@ -93,7 +93,9 @@ def _decide(model: Model, nest: Nest, rule: Rule, trails: Array, count: int) -> 
 
 
 @section
-def _walk(model: Model, lists: Lists, nest: Nest, rule: Rule, trails: Array, within: bool, solution: Array) -> float:
+def _walk(
+    model: Model, lists: Lists, nest: Nest, rule: Rule, trails: Array, within: bool, solution: Array
+) -> float:
     """One ant's design and its cost. With no room at an allowed site, it tries the others."""
     for load in nest.loads:
         load.demand, load.variance, load.inventory, load.count = 0.0, 0.0, 0.0, 0

@@ -38,7 +38,9 @@ def ascend(
         if seconds <= 0.0:
             break
         allow_for(dual.market, len(state), upper, max(lower, states[0].best))
-        bound = relax(model, lists, state, vectors[TRIAL if step < steps else CENTRE], dual, seconds)
+        bound = relax(
+            model, lists, state, vectors[TRIAL if step < steps else CENTRE], dual, seconds
+        )
         if bound >= enough or bound == -np.inf:
             return bound, 1.0
         if tally(dual, shares, step + 1.0):

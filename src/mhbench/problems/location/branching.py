@@ -77,13 +77,25 @@ class SiteBranching(Branching):
     def expand(self, node: Node, upper: float) -> Branch:
         state, lists = self._decide(node)
         if isinstance(self._search, SiteSearch) and FREE not in state:
-            solution, cost = self._search.serve(state == OPEN)
-            return Branch(node.bound, [node]) if math.isnan(cost) else Branch(cost, (), solution, cost)
-        ascent = subgradient.begin(node.multipliers, subgradient.DEFLECTED, node.factor, _WEIGHT, _PATIENCE)
+            served, cost = self._search.serve(state == OPEN)
+            return (
+                Branch(node.bound, [node]) if math.isnan(cost) else Branch(cost, (), served, cost)
+            )
+        ascent = subgradient.begin(
+            node.multipliers, subgradient.DEFLECTED, node.factor, _WEIGHT, _PATIENCE
+        )
         shares = Shares(np.zeros(self._sites), np.zeros(len(lists.site)))
         goal = (float(node.bound), float(self._enough(upper)), float(upper))
         value, weight = ascend(
-            self._model, lists, state, self._dual, ascent, shares, _STEPS, goal, self._run.seconds_left
+            self._model,
+            lists,
+            state,
+            self._dual,
+            ascent,
+            shares,
+            _STEPS,
+            goal,
+            self._run.seconds_left,
         )
         if value >= goal[1]:
             return Branch(upper)
@@ -122,9 +134,13 @@ class SiteBranching(Branching):
         else:
             own = sites[start[customer] : start[customer + 1]]
             gone = start[customer] + ((own == site) != used).nonzero()[0]
-        return state, Lists((start - gone.searchsorted(start)).astype(np.int32), np.delete(sites, gone))
+        return state, Lists(
+            (start - gone.searchsorted(start)).astype(np.int32), np.delete(sites, gone)
+        )
 
-    def _round(self, lists: Lists, shares: Shares | None, upper: float) -> tuple[Array | None, float]:
+    def _round(
+        self, lists: Lists, shares: Shares | None, upper: float
+    ) -> tuple[Array | None, float]:
         """A solution on the relaxation's sites. With no `shares`, the relaxation is one."""
         search, mask = self._search, self._dual.offers["opens"].copy()
         if isinstance(search, SiteSearch):
@@ -159,7 +175,9 @@ class SiteBranching(Branching):
         else:
             chosen = shares.slots[: len(sites)] / weight
             sizes = self._model.customers["size"]
-            stake = np.repeat(np.where(options > 1, sizes + 0.1 * sizes.mean() + 1e-9, 0.0), options)
+            stake = np.repeat(
+                np.where(options > 1, sizes + 0.1 * sizes.mean() + 1e-9, 0.0), options
+            )
             slot = int(((np.minimum(chosen, 1 - chosen) + 1e-3) * stake).argmax())
             customer = int(start.searchsorted(slot, side="right")) - 1
             site, likely = int(sites[slot]), chosen[slot] >= 0.5

@@ -25,7 +25,9 @@ class AntConstruction(Construction):
         self._prepared, self._run, self._static = prepared, run, visibility == "static"
         self.shape = customers, sites = prepared.shape
         self.decisions = customers
-        allowed = Lists(np.zeros(customers + 1, np.int32), np.empty(customers * sites + 1, np.int16))
+        allowed = Lists(
+            np.zeros(customers + 1, np.int32), np.empty(customers * sites + 1, np.int16)
+        )
         scratch = np.zeros(sites, LOAD), np.empty(sites, np.int64), np.empty(sites)
         self._nest = Nest(prepared.order, *scratch, allowed, new_stream(run.rng))
         self._offsets = np.arange(customers) * sites
@@ -49,12 +51,18 @@ class AntConstruction(Construction):
         within: Array | None = None,
     ) -> tuple[Array, Array]:
         if trails.shape != self.shape or (within is not None and within.shape != self.shape[1:]):
-            raise ValueError(f"trails must have the shape {self.shape}, and a mask one entry a site")
-        rule = Rule(float(beta), float(q0), float(fade), float(fade_to), self._static, self._opening)
+            raise ValueError(
+                f"trails must have the shape {self.shape}, and a mask one entry a site"
+            )
+        rule = Rule(
+            float(beta), float(q0), float(fade), float(fade_to), self._static, self._opening
+        )
         solutions, costs = np.empty((ants, self.decisions), np.int32), np.empty(ants)
         mask = _EVERY_SITE if within is None else within.astype(bool, copy=False)
         model, lists, seconds = self._prepared.model, self._prepared.lists, self._run.seconds_left
-        built = build_colony(model, lists, self._nest, rule, trails, mask, solutions, costs, seconds)
+        built = build_colony(
+            model, lists, self._nest, rule, trails, mask, solutions, costs, seconds
+        )
         if self._search is None:
             return solutions[:built], costs[:built]
         served = []
@@ -62,7 +70,9 @@ class AntConstruction(Construction):
             served.append(self._search.complete(np.bincount(solution, minlength=self.shape[1]) > 0))
             if self._run.seconds_left <= 0:
                 break
-        return np.array([solution for solution, _ in served]), np.array([cost for _, cost in served])
+        return np.array([solution for solution, _ in served]), np.array(
+            [cost for _, cost in served]
+        )
 
     def components(self, solutions: Array) -> Array:
         return solutions[:, : self.decisions] + self._offsets

@@ -81,7 +81,9 @@ class DeepSearch(AssignmentSearch):
         if count > 2 and rng.random() < 0.5:
             # A distant site with capacity to spare can let a smaller one take its place.
             sizes = self._model.customers["size"]
-            spare = (self._model.sites["capacity"] - np.bincount(solution, sizes, self._sites))[opened]
+            spare = (self._model.sites["capacity"] - np.bincount(solution, sizes, self._sites))[
+                opened
+            ]
             luck = (spare + 1e-9) * rng.random(len(opened))
             luck[chosen[:-1]] = -np.inf
             chosen[-1] = int(luck.argmax())

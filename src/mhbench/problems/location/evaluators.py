@@ -1,4 +1,4 @@
-"""The referees of the location problems: the models as plain Python, sharing nothing with the search."""
+"""The referees of the location problems: plain Python that shares nothing with the search."""
 
 import math
 from collections.abc import Mapping
@@ -33,13 +33,17 @@ class Depot:
 
     @property
     def total(self) -> float:
-        return self.fixed + self.transport + self.inbound + self.ordering + self.holding + self.safety
+        return (
+            self.fixed + self.transport + self.inbound + self.ordering + self.holding + self.safety
+        )
 
 
 def single_flows(network: Network, solution: Mapping[str, Any]) -> list[Flow]:
     assignment = solution.get("assignment")
     if not hasattr(assignment, "__len__") or len(assignment) != network.customers:  # type: ignore[arg-type]
-        raise Infeasible(f"the assignment must list a site for each of {network.customers} customers")
+        raise Infeasible(
+            f"the assignment must list a site for each of {network.customers} customers"
+        )
     return [(_index(site, network.sites, "site"), j, 1.0) for j, site in enumerate(assignment)]  # type: ignore[arg-type]
 
 

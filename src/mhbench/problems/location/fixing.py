@@ -4,17 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mhbench.kernels import inline, kernel, section
+from mhbench.kernels import flag, kernel, section
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.model import Lists, Model
-from mhbench.problems.location.site_relaxation import CLOSED, FREE, MISJUDGED, OPEN, PRICE, Dual, cover
+from mhbench.problems.location.site_relaxation import (
+    CLOSED,
+    FREE,
+    MISJUDGED,
+    OPEN,
+    PRICE,
+    Dual,
+    cover,
+)
 
 _FEW_SITES = 60
 """With no more free sites than this, each is tried both ways; otherwise prices are used."""
 
 
 class Shares(NamedTuple):
-    """How often the relaxation opened each site and chose each pairing, later steps weighing more."""
+    """How often the relaxation chose each site and each pairing, later steps weighing more."""
 
     sites: Array
     slots: Array
@@ -60,7 +68,7 @@ def _cost_of_reversal(model: Model, dual: Dual, site: int, opened: float, few: b
     rise = max(0.0, (-reduced if offer.opens else reduced) - dual.market[MISJUDGED])
     if few:
         offer.state = CLOSED if offer.opens else OPEN
-        rise = max(rise, cover(model, dual, np.bool_(False)) - opened)
+        rise = max(rise, cover(model, dual, flag(False)) - opened)
         offer.state = FREE
     return rise
 
@@ -81,7 +89,7 @@ def fix(
 
     `state` and `narrowed` get what is left, and the slots' shares move along with them.
     """
-    opened, free = cover(model, dual, np.bool_(False)), 0
+    opened, free = cover(model, dual, flag(False)), 0
     for offer in dual.offers:
         free += offer.state == FREE
     for site in range(len(state)):

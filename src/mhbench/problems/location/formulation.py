@@ -17,7 +17,7 @@ from mhbench.problems.location.site_search import SiteSearch
 
 @dataclass(kw_only=True)
 class LocationMip(MipModel):
-    """Columns: a site's opening, each allowed pairing, then deviation, quantity and orders a day."""
+    """Columns: sites, allowed pairings, then each site's deviation, quantity and order rate."""
 
     prepared: Prepared
 
@@ -41,7 +41,9 @@ class _Rows:
     def add(self, count: int, low: float, high: float, *terms: tuple[Any, Any, Any]) -> None:
         """`count` rows, from terms of (row, column, coefficient) arrays."""
         first = sum(map(len, self.low))
-        self.entries += [np.broadcast_arrays(first + row, column, value) for row, column, value in terms]
+        self.entries += [
+            np.broadcast_arrays(first + row, column, value) for row, column, value in terms
+        ]
         self.low.append(np.full(count, low, dtype=float))
         self.high.append(np.full(count, high, dtype=float))
 
@@ -74,7 +76,9 @@ def formulate(prepared: Prepared, run: Run) -> LocationMip:
         for index in opening:
             own = site == index
             load = model.customers[customer[own]]
-            cones.append((pairing[own], load["variance"], int(deviation[index]), int(deviation[index])))
+            cones.append(
+                (pairing[own], load["variance"], int(deviation[index]), int(deviation[index]))
+            )
             cones.append((pairing[own], load["demand"], int(ordering[index]), int(quantity[index])))
     costs, low = np.concatenate(objective), np.concatenate(rows.low)
     row, column, value = (np.concatenate(part) for part in zip(*rows.entries, strict=True))

@@ -30,10 +30,12 @@ def why_infeasible(network: Network, split: bool) -> str | None:
             f"the total demand of {network.demand.sum():,.10g} exceeds "
             f"the total capacity of {network.capacity.sum():,.10g}"
         )
-    customer = int((network.demand - reach).argmax())
+    customer = (network.demand - reach).argmax()
     if network.demand[customer] > reach[customer] * _ROUNDING:
         return (
-            f"the demand of {network.customer_name(customer)}, {network.demand[customer]:,.10g}, "
-            f"exceeds the {'total' if split else 'largest'} capacity open to it, {reach[customer]:,.10g}"
+            f"the demand of {network.customer_name(int(customer))}, "
+            f"{network.demand[customer]:,.10g}, "
+            f"exceeds the {'total' if split else 'largest'} capacity open to it, "
+            f"{reach[customer]:,.10g}"
         )
     return None

@@ -4,11 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from mhbench.kernels import inline, subroutine
+from mhbench.kernels import inline, subroutine, wide
 from mhbench.problems.location.instance import Array
 
 ITEM = np.dtype(
-    [("ratio", "f8"), ("profit", "f8"), ("weight", "f8"), ("index", "i4"), ("slot", "i4"), ("take", "i8")]
+    [
+        ("ratio", "f8"),
+        ("profit", "f8"),
+        ("weight", "f8"),
+        ("index", "i4"),
+        ("slot", "i4"),
+        ("take", "i8"),
+    ]
 )
 
 # A partial solution. Bit k of `changes` says that the k-th item of the core changed sides.
@@ -107,7 +114,7 @@ def pack(items: Array, count: int, capacity: float, scratch: Any) -> tuple[float
     price = items[first_out].ratio
     relaxed = profit + (capacity - weight) * price
     states[0, 0].weight, states[0, 0].profit, states[0, 0].changes = weight, profit, 0
-    best, alive, size = (profit, np.int64(0)), np.int64(1), np.int64(0)
+    best, alive, size = (profit, wide(0)), wide(1), wide(0)
     low, high = first_out - 1, first_out
     limits = (capacity, price, np.inf)
     while 0 < alive <= _MOST_STATES and size < _CORE:
@@ -119,7 +126,11 @@ def pack(items: Array, count: int, capacity: float, scratch: Any) -> tuple[float
         low, high = low - (not adding), high + adding
         item = items[index]
         if relaxed - abs(item.profit - price * item.weight) > best[0]:
-            limits = (capacity, items[high].ratio if high < count else 0.0, items[low].ratio if low >= 0 else np.inf)
+            limits = (
+                capacity,
+                items[high].ratio if high < count else 0.0,
+                items[low].ratio if low >= 0 else np.inf,
+            )
             step = (sign * item.weight, sign * item.profit, 1 << size)
             alive, best = _merge(states[size % 2], alive, states[1 - size % 2], step, limits, best)
             core[size], size = index, size + 1

@@ -44,7 +44,9 @@ class Layout:
             "tb1": (("demands", 1, n), ("capacities", 1, m), ("fixed", 1, m), ("costs", m, n)),
             INDEXED: (("sites", m, n + 2),),
         }
-        return cls(name, m, n, 3 if name == INDEXED else 2, blocks["orlib" if name == "ufllib" else name])
+        return cls(
+            name, m, n, 3 if name == INDEXED else 2, blocks["orlib" if name == "ufllib" else name]
+        )
 
     @property
     def count(self) -> int:
@@ -59,7 +61,7 @@ class Layout:
         return parts
 
     def explains(self, lines: Lines, blocks: int | None = None) -> bool:
-        """Whether each record (of the first `blocks`) ends a line, and is wrapped like its fellows."""
+        """Whether each record of the first `blocks` ends a line, wrapped like its fellows."""
         start, patterns = self.header, []
         if start not in lines.ends:
             return False

@@ -37,7 +37,9 @@ def _cases() -> list[Case]:
             Case(
                 row["instance"],
                 replace(base, fixed_cost=base.fixed_cost * fixed, inventory=inventory),
-                reference=Reference(optimum, proven=True, source="branch and bound", tolerance=0.01),
+                reference=Reference(
+                    optimum, proven=True, source="branch and bound", tolerance=0.01
+                ),
                 factors={name: float(row[name]) for name in _FACTORS},
                 published=published,
             )
@@ -48,7 +50,9 @@ def _cases() -> list[Case]:
 def miranda98() -> Suite:
     description = "Miranda and Garrido's scenarios on one network of 20 × 40"
     cases = [case for case in _cases() if case.name != "case"]
-    return Suite("miranda98", "drdrp", cases, description=description, seconds=0.05, independent=False)
+    return Suite(
+        "miranda98", "drdrp", cases, description=description, seconds=0.05, independent=False
+    )
 
 
 def miranda_case() -> Suite:

@@ -68,7 +68,7 @@ class Prepared:
 
     @property
     def by_site(self) -> bool:
-        """Whether the open sites decide the rest, because demand may be split or nothing is full."""
+        """Whether the open sites decide the rest: demand may be split, or nothing fills up."""
         return self.model.split or not (self.capacitated or self.model.pooling)
 
     @property

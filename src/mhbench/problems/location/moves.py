@@ -7,7 +7,7 @@ import numpy as np
 
 from mhbench.core.capabilities import Neighbourhood
 from mhbench.core.run import Run
-from mhbench.kernels import below, inline, kernel, new_stream, subroutine, uniform
+from mhbench.kernels import below, inline, kernel, new_stream, subroutine, uniform, wide
 from mhbench.problems.location.assignment_search import AssignmentSearch
 from mhbench.problems.location.construction import AntConstruction
 from mhbench.problems.location.design import HARD, Design, adopt, move, new_design, true_cost
@@ -49,15 +49,17 @@ def _draw(lists: Lists, design: Design, stream: Array, row: Array) -> None:
 
 
 @subroutine
-def _make(model: Model, lists: Lists, design: Design, trial: Trial, row: Array) -> tuple[float, int]:
+def _make(
+    model: Model, lists: Lists, design: Design, trial: Trial, row: Array
+) -> tuple[float, int]:
     """Make the move, and return its change in cost and the journal's length."""
     kind, first, second = row[0], row[1], row[2]
     if kind == SITES:
         if first == second:
             return np.inf, 0
         return try_sites(model, lists, design, trial, first, second)
-    home = np.int64(design.clients[first].site)
-    target = second if kind == SHIFT else np.int64(design.clients[second].site)
+    home = wide(design.clients[first].site)
+    target = second if kind == SHIFT else wide(design.clients[second].site)
     before = design.depots[home].cost + design.depots[target].cost
     transport = model.cost[first, target] - model.cost[first, home]
     trial.journal[0, 0], trial.journal[0, 1] = first, home
@@ -72,7 +74,13 @@ def _make(model: Model, lists: Lists, design: Design, trial: Trial, row: Array) 
 
 @kernel
 def price_moves(
-    model: Model, lists: Lists, design: Design, trial: Trial, stream: Array, moves: Array, deltas: Array
+    model: Model,
+    lists: Lists,
+    design: Design,
+    trial: Trial,
+    stream: Array,
+    moves: Array,
+    deltas: Array,
 ) -> None:
     for index in range(len(deltas)):
         _draw(lists, design, stream, moves[index])
@@ -154,13 +162,15 @@ class SiteMoves(Neighbourhood):
 
     def sample(self, count: int) -> tuple[Array, Array]:
         rng, closed = self._run.rng, np.append((~self._mask).nonzero()[0], NONE)
-        moves = np.column_stack([rng.choice(self._mask.nonzero()[0], count), rng.choice(closed, count)])
+        moves = np.column_stack(
+            [rng.choice(self._mask.nonzero()[0], count), rng.choice(closed, count)]
+        )
         luck = rng.random(count)
         moves[luck < 0.25, 0], moves[luck > 0.75, 1] = NONE, NONE
         deltas = np.full(count, np.inf)
-        for index, move in enumerate(moves):
-            if move[0] != move[1] and self._run.seconds_left > 0:
-                mask = self._after(move)
+        for index, row in enumerate(moves):
+            if row[0] != row[1] and self._run.seconds_left > 0:
+                mask = self._after(row)
                 if (cost := self._search.known_cost(mask)) == -math.inf:
                     cost = self._search.serve(mask)[1]
                 deltas[index] = math.inf if math.isnan(cost) else cost - self._cost

@@ -30,7 +30,7 @@ def _text(path: Path, most: int | None = None) -> tuple[bytes, bool]:
 
 
 def read_header(path: Path) -> tuple[int, int, bool]:
-    """The two sizes that open the file, from its first bytes alone; and if it has a `FILE:` line."""
+    """The two sizes that open the file, from its first bytes; and if it has a `FILE:` line."""
     data, titled = _text(path, 1 << 16)
     words = data.split(maxsplit=2)[:2]
     if not words:
@@ -38,7 +38,9 @@ def read_header(path: Path) -> tuple[int, int, bool]:
     if len(words) < 2 or not all(re.fullmatch(rb"0*[1-9]\d{0,17}(\.0*)?", word) for word in words):
         row = len(data[: data.index(words[0]) + 1].splitlines())
         shown = b" ".join(words)[:40].decode(errors="replace")
-        raise InputError(f"{path}, row {row}: expected the numbers of sites and customers, not {shown!r}")
+        raise InputError(
+            f"{path}, row {row}: expected the numbers of sites and customers, not {shown!r}"
+        )
     return int(float(words[0])), int(float(words[1])), titled
 
 
@@ -46,7 +48,8 @@ class NumberFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         lines = _text(path)[0].splitlines()
-        chunks, counts = [], []
+        chunks = []
+        counts: list[int] = []
         for first in range(0, len(lines), _LINES_AT_ONCE):
             rows = [line.split() for line in lines[first : first + _LINES_AT_ONCE]]
             counts += map(len, rows)
@@ -74,7 +77,9 @@ class NumberFile:
                     slowly.append(float(word))
                 else:
                     shown = word[:40].decode(errors="replace")
-                    cause = "beyond the limit of 1e15" if _NUMBER.fullmatch(word) else "not a number"
+                    cause = (
+                        "beyond the limit of 1e15" if _NUMBER.fullmatch(word) else "not a number"
+                    )
                     raise InputError(f"{self.path}, row {number}: {shown!r} is {cause}")
         return np.array(slowly)
 

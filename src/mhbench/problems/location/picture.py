@@ -32,12 +32,16 @@ def draw(network: Network, flows: list[Flow], axes: Any) -> None:
     axes.scatter(*customers.T, s=size, color=_BLUE, label="Customer", zorder=2)
     closed = np.delete(sites, opened, axis=0)
     if np.isfinite(closed).any():
-        axes.scatter(*closed.T, marker="s", facecolors="none", edgecolors=_GREY, label="Closed site")
+        axes.scatter(
+            *closed.T, marker="s", facecolors="none", edgecolors=_GREY, label="Closed site"
+        )
     axes.scatter(*sites[opened].T, s=70, marker="s", color=_RED, label="Open site", zorder=3)
     box = {"facecolor": "white", "alpha": 0.8, "edgecolor": "none", "pad": 1}
     for site in opened if len(opened) <= 40 else ():
         name = printable(network.site_name(site))[:24]
-        axes.annotate(name, sites[site], (7, 7), textcoords="offset points", bbox=box, parse_math=False)
+        axes.annotate(
+            name, sites[site], (7, 7), textcoords="offset points", bbox=box, parse_math=False
+        )
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
 
 

@@ -75,7 +75,9 @@ def best_load(site: Any, prices: Any, limits: Limits) -> tuple[float, float, flo
     """
     total, leanest, richest = limits[0], limits[2], limits[3]
     top = min(limits[1], site.capacity)
-    corner = min(top, total / richest) if 0.0 < richest < _ENDLESS else (top if richest == 0 else 0.0)
+    corner = (
+        min(top, total / richest) if 0.0 < richest < _ENDLESS else (top if richest == 0 else 0.0)
+    )
     tight = (site.inventory_capacity - site.max_order) / site.reserve if site.reserve else np.inf
     best = (0.0, 0.0, 0.0)
     for side in range(3):
@@ -88,7 +90,9 @@ def best_load(site: Any, prices: Any, limits: Limits) -> tuple[float, float, flo
             demand = min(total, edge[0] * variance + edge[1])
             if side == 2 and richest < _ENDLESS:
                 demand = min(demand, richest * variance)
-            value = inventory_cost(site, demand, variance) - prices[0] * demand - prices[1] * variance
+            value = (
+                inventory_cost(site, demand, variance) - prices[0] * demand - prices[1] * variance
+            )
             if value < best[0]:
                 best = (value, demand, variance)
     return best

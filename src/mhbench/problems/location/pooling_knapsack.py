@@ -69,7 +69,9 @@ def _relax(box: Any, items: Array, customers: Array, plane: Any) -> tuple[float,
     for index in range(box.free):
         item = items[index]
         gain = item.profit - per_demand * customers[item.index].demand
-        item.ratio = gain / item.weight if item.weight > 0.0 else (np.inf if gain > 0.0 else -np.inf)
+        item.ratio = (
+            gain / item.weight if item.weight > 0.0 else (np.inf if gain > 0.0 else -np.inf)
+        )
     sort_items(items, box.free)
     weight, price = box.variance, per_variance
     for index in range(box.free):
@@ -85,7 +87,9 @@ def _relax(box: Any, items: Array, customers: Array, plane: Any) -> tuple[float,
 
 
 @inline
-def _fix(box: Any, items: Array, taken: int, customers: Array, prices: Any, room: float, doubts: Array) -> None:
+def _fix(
+    box: Any, items: Array, taken: int, customers: Array, prices: Any, room: float, doubts: Array
+) -> None:
     """Fix the customers whose change of side loses `room` or more, and list the others.
 
     The ratio of each item is left as 1 if the continuous knapsack took it, and else -1.
@@ -196,7 +200,13 @@ def pool(
     best, unproven = min(cutoff, inventory_cost(site, base[0], base[1])), np.inf
     box = boxes[0]
     box.low, box.high, box.least, box.most = 0.0, site.capacity, 0.0, np.inf
-    box.demand, box.variance, box.profit, box.free, box.bound = base[0], base[1], 0.0, count, -np.inf
+    box.demand, box.variance, box.profit, box.free, box.bound = (
+        base[0],
+        base[1],
+        0.0,
+        count,
+        -np.inf,
+    )
     top, visited = 0, 0
     while top >= 0:
         box = boxes[top]
@@ -217,13 +227,17 @@ def pool(
         box.bound = max(box.bound, bound)
         if bound >= best - tolerance:
             continue
-        found = inventory_cost(site, demand, variance) - profit if variance <= site.capacity else np.inf
+        found = (
+            inventory_cost(site, demand, variance) - profit if variance <= site.capacity else np.inf
+        )
         room = max(min(best, found) - tolerance - bound, 1e-300)
         _fix(box, items, taken, customers, (plane[1], price), room, doubts)
         # Halving helps only while the plane, and not the knapsack's gap, makes the room.
         halve = box.free > _FEW and error > 0.03 * room and top + 3 < len(boxes)
         start = (demand, variance, profit)
-        best, changes, nodes = _enumerate(site, doubts, 0 if halve else box.free, path, start, bound + tolerance, best)
+        best, changes, nodes = _enumerate(
+            site, doubts, 0 if halve else box.free, path, start, bound + tolerance, best
+        )
         if changes >= 0:
             for index in range(count):
                 items[index].take = items[index].ratio > 0.0

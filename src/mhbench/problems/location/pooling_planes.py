@@ -37,7 +37,9 @@ def underestimate(site: Any, box: Any) -> tuple[tuple[float, float, float], floa
     if room < site.max_order:
         price = max(0.0, site.order_cost * middle / (room * room) - 0.5 * site.holding_cost)
     unit = 0.5 * site.holding_cost + price
-    first, per_demand = _chord(least, most, _cycle_cost(site, least, unit), _cycle_cost(site, most, unit))
+    first, per_demand = _chord(
+        least, most, _cycle_cost(site, least, unit), _cycle_cost(site, most, unit)
+    )
     rate = site.holding_cost * site.safety + price * site.reserve
     second, per_variance = _chord(low, high, rate * math.sqrt(low), rate * math.sqrt(high))
     constant = first + second - price * site.inventory_capacity

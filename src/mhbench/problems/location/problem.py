@@ -57,7 +57,9 @@ class LocationProblem(Problem):
         return evaluators.single_flows(instance, solution)
 
     def evaluate(self, instance: Network, solution: Mapping[str, Any]) -> float:
-        return sum(depot.total for depot in evaluators.depots(instance, self.flows(instance, solution)))
+        return sum(
+            depot.total for depot in evaluators.depots(instance, self.flows(instance, solution))
+        )
 
     def example(self) -> Network:
         return generated.generate(self.name, seed=0, sites=8, customers=30, tight=True)

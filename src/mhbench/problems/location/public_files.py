@@ -29,7 +29,9 @@ def read_public(
     check_size(path, layout.sites, layout.customers)
     _check_signs(file, layout)
     network = _network(layout, file.numbers)
-    unlimited = network.capacity is None or (layout.name in ("orlib", "ufllib") and not network.capacity.any())
+    unlimited = network.capacity is None or (
+        layout.name in ("orlib", "ufllib") and not network.capacity.any()
+    )
     notes.append(f"read in the {'ufllib' if unlimited else layout.name} layout")
     if problem == "uflp" or capacity is not None:
         return dataclasses.replace(network, capacity=None)
@@ -50,11 +52,17 @@ def _settle(file: NumberFile, layouts: list[Layout]) -> Layout:
     count, end = len(file.numbers), file.where(len(file.numbers) - 1)
     # Some copies append the optimum, which must then stand on a line of its own.
     appended = len(file.lines.ends) > 1 and file.lines.ends[-2] == count - 1
-    counted = [x for x in layouts if x.count == count or (x.count == count - 1 and (appended or len(layouts) == 1))]
+    counted = [
+        x
+        for x in layouts
+        if x.count == count or (x.count == count - 1 and (appended or len(layouts) == 1))
+    ]
     if not counted:
         wanted = " or ".join(dict.fromkeys(f"{layout.count:,}" for layout in layouts))
         fault = "is cut short" if count < max(x.count for x in layouts) else "has numbers left over"
-        raise InputError(f"{end}: the file {fault}: its header calls for {wanted} numbers, not {count:,}")
+        raise InputError(
+            f"{end}: the file {fault}: its header calls for {wanted} numbers, not {count:,}"
+        )
     if len(layouts) == 1:
         return counted[0]
     if (file.numbers == ANY_CAPACITY).any():
@@ -64,7 +72,11 @@ def _settle(file: NumberFile, layouts: list[Layout]) -> Layout:
         fits = [layout for layout in counted if layout.name in ("orlib", "holmberg")]
     if len(fits) == 1:
         return fits[0]
-    known = [x for x in counted if any(_is_known(p, _network(x, file.numbers)) for p in ("uflp", "sscflp"))]
+    known = [
+        x
+        for x in counted
+        if any(_is_known(p, _network(x, file.numbers)) for p in ("uflp", "sscflp"))
+    ]
     if len(known) == 1:
         return known[0]
     if fits:
@@ -103,8 +115,12 @@ def _network(layout: Layout, numbers: Array) -> Network:
         demand, cost = parts["customers"][:, 0], parts["customers"][:, 1:].T
     else:
         demand, cost = parts["demands"][0], parts["costs"]
-        capacity, fixed = parts["sites"].T if "sites" in parts else (parts["capacities"][0], parts["fixed"][0])
-        cost = cost.T if layout.name == "delmaire" else cost * demand if layout.name == "tb1" else cost
+        capacity, fixed = (
+            parts["sites"].T if "sites" in parts else (parts["capacities"][0], parts["fixed"][0])
+        )
+        cost = (
+            cost.T if layout.name == "delmaire" else cost * demand if layout.name == "tb1" else cost
+        )
     return Network(
         cost=np.array(cost, order="C"),
         fixed_cost=fixed.copy(),
@@ -133,10 +149,16 @@ def _role(layout: Layout, index: int) -> str:
     for block, records, length in layout.blocks:
         if index < records * length:
             if block == "sites":
-                roles = ["a site number" if layout.name == INDEXED else "a capacity", "a fixed cost", "a cost"]
+                roles = [
+                    "a site number" if layout.name == INDEXED else "a capacity",
+                    "a fixed cost",
+                    "a cost",
+                ]
                 return roles[min(index % length, 2)]
             if block == "customers":
                 return "a cost" if index % length else "a demand"
-            return {"demands": "a demand", "fixed": "a fixed cost", "costs": "a cost"}.get(block, "a capacity")
+            return {"demands": "a demand", "fixed": "a fixed cost", "costs": "a cost"}.get(
+                block, "a capacity"
+            )
         index -= records * length
     return "a number"

@@ -57,4 +57,6 @@ def _check_options(problem: str, options: Mapping[str, Any], sheets: bool) -> No
         if name in _SERVICE and problem != "drdrp":
             raise InputError(f"{flag} applies to drdrp, not to {problem}")
         if name != "capacity" and sheets == (name == "format"):
-            raise InputError(f"{flag} applies to {'benchmark files' if sheets else 'spreadsheets'} only")
+            raise InputError(
+                f"{flag} applies to {'benchmark files' if sheets else 'spreadsheets'} only"
+            )

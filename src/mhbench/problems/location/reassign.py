@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mhbench.kernels import cpu_seconds, inline, kernel, subroutine, uniform, section
+from mhbench.kernels import cpu_seconds, kernel, section, subroutine, uniform, wide
 from mhbench.problems.location.design import (
     Design,
     adopt,
@@ -66,13 +66,15 @@ def _improve_customer(model: Model, design: Design, mover: int) -> tuple[bool, i
                 if delta >= best:
                     break
                 if third != home and third != site:
-                    delta += change(pooling, sites[third], depots[third], size.demand, size.variance)
+                    delta += change(
+                        pooling, sites[third], depots[third], size.demand, size.variance
+                    )
                     if delta < best:
                         best, target, ejected, onward = delta, site, other, third
     if ejected >= 0:
-        move(model, design, np.int64(ejected), np.int64(onward))
+        move(model, design, wide(ejected), wide(onward))
     if target >= 0:
-        move(model, design, np.int64(mover), np.int64(target))
+        move(model, design, wide(mover), wide(target))
     return target >= 0, work
 
 

@@ -79,7 +79,9 @@ class PooledRelaxation(Relaxation):
 
     def solve(self, multipliers: Array) -> tuple[float, Array]:
         values, gradient = _checked(multipliers, self._count), np.empty(self._count)
-        return relax_pooled(self._prepared.model, self._limits, values, gradient, self._values), gradient
+        return relax_pooled(
+            self._prepared.model, self._limits, values, gradient, self._values
+        ), gradient
 
     def selected(self) -> Array:
         return widen(self._prepared, self._values < 0, self._values)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mhbench.kernels import cpu_seconds, inline, kernel, subroutine, section
+from mhbench.kernels import cpu_seconds, inline, kernel, section, subroutine, wide
 from mhbench.problems.location.design import (
     HARD,
     Design,
@@ -80,9 +80,9 @@ def try_sites(
         for place in range(count):
             customer = design.members[closing, place]
             put(items[place], customer, model.customers[customer].size, 1.0)
-        sort_items(items, np.int64(count))
+        sort_items(items, wide(count))
         for place in range(count):
-            customer = np.int64(items[place].index)
+            customer = wide(items[place].index)
             target = _refuge(model, lists, design, customer, opening)
             if target == NONE:
                 return np.inf, length
@@ -90,7 +90,7 @@ def try_sites(
             delta, length = delta + move(model, design, customer, target), length + 1
     if opening == NONE:
         return delta, length
-    count = np.int64(0)
+    count = wide(0)
     for customer in range(len(design.clients)):
         gain = model.cost[customer, design.clients[customer].site] - model.cost[customer, opening]
         if gain > 0.0:
@@ -99,9 +99,15 @@ def try_sites(
     sort_items(items, count)
     best, kept = (delta if closing != NONE else np.inf), length
     for place in range(count):
-        if spare(model.pooling, model.sites[opening], design.depots[opening]) >= items[place].weight:
-            customer = np.int64(items[place].index)
-            trial.journal[length, 0], trial.journal[length, 1] = customer, design.clients[customer].site
+        if (
+            spare(model.pooling, model.sites[opening], design.depots[opening])
+            >= items[place].weight
+        ):
+            customer = wide(items[place].index)
+            trial.journal[length, 0], trial.journal[length, 1] = (
+                customer,
+                design.clients[customer].site,
+            )
             delta, length = delta + move(model, design, customer, opening), length + 1
             if delta < best:
                 best, kept = delta, length
@@ -166,7 +172,7 @@ def _pop_lowest(design: Design, below: float) -> int:
 def _relocate(model: Model, lists: Lists, design: Design, trial: Trial, deadline: float) -> bool:
     """One pass of closings, exchanges and openings. Says if any was kept."""
     improved, large = False, model.cost.size > 5000
-    none = np.int64(NONE)
+    none = wide(NONE)
     for site in range(len(design.depots)):
         if design.depots[site].count > 0:
             improved |= _keep_if_better(model, lists, design, trial, site, none)
@@ -177,7 +183,9 @@ def _relocate(model: Model, lists: Lists, design: Design, trial: Trial, deadline
             _score_successors(model, design, site)
             for _ in range(_SUCCESSORS):
                 successor = _pop_lowest(design, np.inf)
-                if successor != NONE and _keep_if_better(model, lists, design, trial, site, successor):
+                if successor != NONE and _keep_if_better(
+                    model, lists, design, trial, site, successor
+                ):
                     improved = True
                     break
             if large and cpu_seconds() > deadline:

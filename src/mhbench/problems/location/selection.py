@@ -10,7 +10,9 @@ from mhbench.problems.location.model import Lists, Model, Prepared
 
 
 @inline
-def _lower(model: Model, lists: Lists, savings: Array, customer: int, old: float, new: float) -> None:
+def _lower(
+    model: Model, lists: Lists, savings: Array, customer: int, old: float, new: float
+) -> None:
     """Bring the sites' savings up to date, now that a customer pays `new` instead of `old`."""
     for slot in range(lists.start[customer], lists.start[customer + 1]):
         cost = model.cost[customer, lists.site[slot]]
@@ -55,7 +57,9 @@ def pick_sites(
         held += model.sites[chosen].capacity
         for customer in range(len(paid)):
             if model.cost[customer, chosen] < paid[customer]:
-                _lower(model, lists, savings, customer, paid[customer], model.cost[customer, chosen])
+                _lower(
+                    model, lists, savings, customer, paid[customer], model.cost[customer, chosen]
+                )
                 paid[customer] = model.cost[customer, chosen]
 
 

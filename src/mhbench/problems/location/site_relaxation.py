@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mhbench.kernels import cpu_seconds, inline, kernel, subroutine
+from mhbench.kernels import cpu_seconds, flag, inline, kernel, subroutine, wide
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.knapsack import fill, new_items, new_scratch, pack, put, sort_items
 from mhbench.problems.location.model import Lists, Model
@@ -116,7 +116,7 @@ def _collect(model: Model, lists: Lists, state: Array, multipliers: Array, dual:
 def appraise(model: Model, dual: Dual, index: int, cutoff: float) -> None:
     """Solve one site's knapsack, or stop at a proof that its value is at least `cutoff`."""
     site, offer, bids, items = model.sites[index], dual.offers[index], dual.bids[index], dual.items
-    constant, count = site.fixed_cost + offer.cost, np.int64(offer.count)
+    constant, count = site.fixed_cost + offer.cost, wide(offer.count)
     room = site.capacity - offer.demand
     if not model.pooling:
         profit = weight = 0.0
@@ -176,7 +176,7 @@ def cover(model: Model, dual: Dual, keep: bool) -> float:
 
     With `keep`, the choice and the price of capacity are written down.
     """
-    items, count, total, surplus = dual.items, np.int64(0), 0.0, -model.need
+    items, count, total, surplus = dual.items, wide(0), 0.0, -model.need
     for index in range(len(dual.offers)):
         offer, capacity = dual.offers[index], model.sites[index].capacity
         if keep:
@@ -231,7 +231,7 @@ def relax(
         appraise(model, dual, index, cutoff)
     pending = True
     while pending:
-        opened, pending = cover(model, dual, np.bool_(True)), False
+        opened, pending = cover(model, dual, flag(True)), False
         if opened == np.inf:
             return opened
         for index in range(len(state)):

@@ -47,7 +47,9 @@ def estimate_moves(model: Model, lists: Lists, opened: Array, prices: Array, del
             deltas[rows, site] -= max(0.0, first - cost)
             deltas[home, site] -= max(0.0, second - max(first, cost))
     for site in range(sites):
-        deltas[rows, site] += model.sites[site].fixed_cost - prices[site] * model.sites[site].capacity
+        deltas[rows, site] += (
+            model.sites[site].fixed_cost - prices[site] * model.sites[site].capacity
+        )
     surplus = -model.need
     for site in opened:
         deltas[rows, site] = np.inf
@@ -81,7 +83,7 @@ class SiteSearch(LocalSearch):
         return np.bincount(solution, minlength=self._sites) > 0
 
     def serve(self, mask: Array) -> tuple[Array, float]:
-        """The best solution on these sites. Its cost is infinite if there is none, NaN if cut short."""
+        """The best solution on these sites. The cost is infinite for none, NaN if cut short."""
         main = np.zeros(self._customers, np.int32)
         seconds = math.inf if self._run is None else self._run.seconds_left
         cost = transport(self._model, self.flows, mask.nonzero()[0], main, seconds)

@@ -18,7 +18,14 @@ from mhbench.problems.location.instance import (
     check_size,
 )
 
-STOCK = ("holding_cost", "order_cost", "inbound_cost", "lead_time", "inventory_capacity", "max_order")
+STOCK = (
+    "holding_cost",
+    "order_cost",
+    "inbound_cost",
+    "lead_time",
+    "inventory_capacity",
+    "max_order",
+)
 SITE_COLUMNS = {"uflp": (), "cflp": ("capacity",), "sscflp": ("capacity",), "drdrp": STOCK}
 
 _SHEETS = ("sites", "customers", "costs")
@@ -31,7 +38,12 @@ class _Places:
     """The sites or the customers: their names, positions and numbers."""
 
     def __init__(
-        self, source: Source, kind: str, needed: Sequence[str], optional: Sequence[str], decimal: str | None
+        self,
+        source: Source,
+        kind: str,
+        needed: Sequence[str],
+        optional: Sequence[str],
+        decimal: str | None,
     ) -> None:
         labels = ("name", kind, f"{kind} name", "id")
         self.sheet = sheet = Sheet(source, [labels, *([name] for name in needed)], decimal)
@@ -40,7 +52,9 @@ class _Places:
         self._columns = [*needed, *filter(sheet.has, optional)]
         globe = [next(filter(sheet.has, names), "") for names in (_LONGITUDES, _LATITUDES)]
         self.geographic = all(globe) and not (sheet.has("x") and sheet.has("y"))
-        self._axes = globe if self.geographic else ["x", "y"] if sheet.has("x") and sheet.has("y") else []
+        self._axes = (
+            globe if self.geographic else ["x", "y"] if sheet.has("x") and sheet.has("y") else []
+        )
 
     def read(self, need_positions: bool) -> None:
         sheet = self.sheet
@@ -68,7 +82,9 @@ class _Places:
         return positions
 
 
-def read_spreadsheets(problem: str, path: Path, options: Mapping[str, Any], notes: list[str]) -> Network:
+def read_spreadsheets(
+    problem: str, path: Path, options: Mapping[str, Any], notes: list[str]
+) -> Network:
     decimal = options.get("decimal")
     if decimal is not None and decimal not in _DECIMALS:
         raise unknown("decimal mark", decimal, ["point", "comma"])
@@ -119,7 +135,9 @@ def _sources(path: Path, encoding: str | None, notes: list[str]) -> dict[str, So
         sources = read_workbook(path, _SHEETS, 2 * MOST_PAIRS)
     for name in _SHEETS[:2]:
         if name not in sources:
-            raise InputError(f"{path} has no {f'{name}.csv' if path.is_dir() else f'sheet {name!r}'}")
+            raise InputError(
+                f"{path} has no {f'{name}.csv' if path.is_dir() else f'sheet {name!r}'}"
+            )
     return sources
 
 
@@ -146,7 +164,9 @@ def _distance_costs(
     sites: _Places, customers: _Places, demand: Array, options: Mapping[str, Any], notes: list[str]
 ) -> Array:
     if sites.geographic != customers.geographic:
-        raise InputError(f"{customers.sheet.title}: sites and customers use different kinds of position")
+        raise InputError(
+            f"{customers.sheet.title}: sites and customers use different kinds of position"
+        )
     assert sites.positions is not None and customers.positions is not None
     (x, y), (u, v) = sites.positions.T[:, :, None], customers.positions.T
     if sites.geographic:
@@ -157,19 +177,33 @@ def _distance_costs(
         distance = np.hypot(x - u, y - v)
     unit_rate = options.get("unit_rate", 0.0)
     rate = options.get("rate", 0.0 if "unit_rate" in options else 1.0)
-    terms = [f"{rate:g}"] * (rate > 0 or not unit_rate) + [f"{unit_rate:g} × demand"] * (unit_rate > 0)
+    terms = [f"{rate:g}"] * (rate > 0 or not unit_rate) + [f"{unit_rate:g} × demand"] * (
+        unit_rate > 0
+    )
     hint = "" if options.keys() & {"rate", "unit_rate"} else " (set it with --rate or --unit-rate)"
-    notes.append(f"transport costs {' + '.join(terms)} for each {'km' if sites.geographic else 'unit of distance'}{hint}")
+    notes.append(f"transport costs {' + '.join(terms)} for each {unit}{hint}")
     return distance * (rate + unit_rate * demand)
 
 
-def _cost_table(source: Source, sites: Sequence[str], customers: Sequence[str], mark: str | None) -> Array:
+def _cost_table(
+    source: Source, sites: Sequence[str], customers: Sequence[str], mark: str | None
+) -> Array:
     """A row for each customer and a column for each site, or the other way round."""
     try:
-        sheet, rows, columns, kind = Sheet(source, [[s] for s in sites], mark, exact=True), customers, sites, "customer"
+        sheet, rows, columns, kind = (
+            Sheet(source, [[s] for s in sites], mark, exact=True),
+            customers,
+            sites,
+            "customer",
+        )
     except InputError as error:
         try:
-            sheet, rows, columns, kind = Sheet(source, [[c] for c in customers], mark, exact=True), sites, customers, "site"
+            sheet, rows, columns, kind = (
+                Sheet(source, [[c] for c in customers], mark, exact=True),
+                sites,
+                customers,
+                "site",
+            )
         except InputError:
             raise error from None
     taken = {sheet.index(name) for name in columns}
@@ -177,7 +211,9 @@ def _cost_table(source: Source, sites: Sequence[str], customers: Sequence[str], 
     others = [index for index in range(len(sheet.header)) if index not in taken][:10]
     if not others:
         raise InputError(f"{sheet.title}: missing a column of {kind} names")
-    matches = {index: sum(name.casefold() in places for name in sheet.texts(index)) for index in others}
+    matches = {
+        index: sum(name.casefold() in places for name in sheet.texts(index)) for index in others
+    }
     label = max(others, key=matches.__getitem__)
     both_ways = kind == "customer" and set(places) == {name.casefold() for name in sites}
     if both_ways and clean(sheet.header[label]).casefold().startswith("site"):
@@ -192,6 +228,10 @@ def _cost_table(source: Source, sites: Sequence[str], customers: Sequence[str], 
     if len(names) < len(rows):
         listed = {name.casefold() for name in names}
         absent = next(name for name in rows if name.casefold() not in listed)
-        raise InputError(f"{sheet.where(len(names) - 1)}: the table ends with no row for {absent!r}")
-    table = sheet.numbers(columns, blank=np.inf)[:, np.argsort([places[n.casefold()] for n in names])]
+        raise InputError(
+            f"{sheet.where(len(names) - 1)}: the table ends with no row for {absent!r}"
+        )
+    table = sheet.numbers(columns, blank=np.inf)[
+        :, np.argsort([places[n.casefold()] for n in names])
+    ]
     return np.ascontiguousarray(table if kind == "customer" else table.T)

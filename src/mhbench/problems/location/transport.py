@@ -45,7 +45,10 @@ def _shortest_path(model: Model, flows: Flows, opened: Array, source: int) -> in
         for place in range(hub.count):
             lane = flows.lanes[current, place]
             if lane.amount > 0.0:
-                costs, per_unit = model.cost[lane.customer], 1.0 / model.customers[lane.customer].demand
+                costs, per_unit = (
+                    model.cost[lane.customer],
+                    1.0 / model.customers[lane.customer].demand,
+                )
                 base = reached - hub.price - costs[current] * per_unit
                 for site in opened:
                     other = hubs[site]

@@ -1,0 +1,1 @@
+"""Simulated annealing and tabu search, on the neighbourhood capability."""

@@ -1,0 +1,42 @@
+"""Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983)."""
+
+import numpy as np
+
+import mhbench
+from mhbench_annealing.start import start
+
+_LARGEST_BATCH = 256
+
+
+class SimulatedAnnealing(mhbench.Algorithm):
+    """Simulated annealing, cooled geometrically over the whole budget."""
+
+    needs = (mhbench.Neighbourhood,)
+
+    heat: float = mhbench.param(
+        0.3, low=0.001, high=10.0, log=True, help="First temperature, over a typical worsening"
+    )
+    cooling: float = mhbench.param(
+        0.03, low=1e-4, high=1.0, log=True, help="Last temperature, over the first"
+    )
+
+    def solve(self, run: mhbench.Run) -> None:
+        moves, _ = start(run)
+        if run.done:
+            return
+        deltas = moves.sample(min(50, run.evaluations_left))[1]
+        run.count(len(deltas))
+        worse = deltas[(deltas > 0) & np.isfinite(deltas)]
+        first = self.heat * (float(np.median(worse)) if len(worse) else 1.0)
+        batch = 4
+        while not run.done:
+            # A rejected move changes nothing, so a batch is as good as moves one by one.
+            rows, deltas = moves.sample(min(batch, run.evaluations_left))
+            temperature = first * self.cooling**run.progress
+            accepted = deltas <= temperature * run.rng.standard_exponential(len(deltas))
+            place = int(accepted.argmax())
+            if accepted[place] and (cost := moves.apply(rows[place])) < run.best_cost:
+                run.report(moves.current(), cost, evaluations=len(deltas))
+            else:
+                run.count(len(deltas))
+            batch = max(2, batch * 3 // 4) if accepted[place] else min(_LARGEST_BATCH, 2 * batch)

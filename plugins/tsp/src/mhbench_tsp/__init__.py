@@ -1,0 +1,1 @@
+"""The symmetric travelling salesman problem. A solution is the cities in order, from 0."""

@@ -1,0 +1,91 @@
+"""The problem plugin and its small suite."""
+
+import hashlib
+import random
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import mhbench
+from mhbench_tsp.cities import Cities, Map, prepare
+from mhbench_tsp.construction import TourConstruction
+from mhbench_tsp.moves import TourMoves
+from mhbench_tsp.search import TourSearch
+from mhbench_tsp.tsplib import read_tsplib
+
+# TSPLIB's proven optima, by a digest of the distances.
+_OPTIMA = {
+    "4aa91e65c53e2eda": ("eil51", 426.0),
+    "cbe14e7d93d611ff": ("kroA100", 21282.0),
+    "588c413fd9352f94": ("d198", 15780.0),
+    "b201d9fcca11584b": ("lin318", 42029.0),
+    "223a89cfa22277c3": ("att532", 27686.0),
+}
+
+
+class Tsp(mhbench.Problem):
+    """The symmetric travelling salesman problem."""
+
+    offers = {
+        mhbench.Construction: TourConstruction,
+        mhbench.LocalSearch: TourSearch,
+        mhbench.Neighbourhood: TourMoves,
+    }
+    default_algorithm = "mmas"
+    default_suite = "tsp-small"
+
+    def evaluate(self, instance: Cities, solution: Mapping[str, Any]) -> float:
+        tour = list(solution.get("tour", ()))
+        if sorted(tour) != list(range(len(instance.distance))):
+            raise mhbench.Infeasible("the tour must visit every city once")
+        return float(sum(instance.distance.item(tour[k - 1], city) for k, city in enumerate(tour)))
+
+    def example(self) -> Cities:
+        return _scatter(0, 30)
+
+    def read(self, path: Path) -> mhbench.Case:
+        cities = read_tsplib(path)
+        digest = hashlib.sha256(cities.distance.astype("<i8").tobytes()).hexdigest()[:16]
+        if digest not in _OPTIMA:
+            return mhbench.Case(path.name, cities)
+        name, optimum = _OPTIMA[digest]
+        reference = mhbench.Reference(optimum, proven=True, source="TSPLIB")
+        return mhbench.Case(path.name, cities, reference=reference, notes=[f"recognised as {name}"])
+
+    def prepare(self, instance: Cities) -> Map:
+        return prepare(instance)
+
+    def encode(self, prepared: Map, solution: Any) -> dict[str, Any]:
+        return {"tour": solution.tolist()}
+
+    def describe(self, instance: Cities, solution: Mapping[str, Any]) -> Sequence[mhbench.Table]:
+        cities = [city + 1 for city in solution["tour"]]
+        return [
+            mhbench.Table("Stops", ["stop", "city"], list(enumerate(cities, 1)), brief=False),
+            mhbench.Table(
+                "Tour", ["tour, with cities counted from 1"], [[" ".join(map(str, cities))]]
+            ),
+        ]
+
+    def draw(self, instance: Cities, solution: Mapping[str, Any], axes: Any) -> None:
+        if instance.positions is None:
+            raise mhbench.InputError("this instance has no coordinates to draw")
+        tour = solution["tour"]
+        axes.plot(*instance.positions[[*tour, tour[0]]].T, "o-", markersize=3, linewidth=1)
+        axes.set(xlabel="x", ylabel="y", aspect="equal")
+
+
+def _scatter(seed: int, count: int) -> Cities:
+    draw = random.Random(seed).random
+    positions = np.floor([[1000 * draw(), 1000 * draw()] for _ in range(count)])
+    distance = np.sqrt(((positions[:, None] - positions) ** 2).sum(axis=2))
+    return Cities(np.floor(distance + 0.5).astype(np.int64), positions)
+
+
+def small() -> mhbench.Suite:
+    cases = [mhbench.Case(str(seed), _scatter(seed, 150)) for seed in range(1, 11)]
+    return mhbench.Suite(
+        "tsp-small", "tsp", cases, description="Generated, 150 cities", seconds=0.1
+    )
