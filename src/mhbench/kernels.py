@@ -87,10 +87,10 @@ def choose(stream: Any, weights: Any, count: int, q0: float) -> int:
     It is the heaviest with probability `q0`, and otherwise drawn in proportion to weight.
     """
     if q0 > 0.0 and uniform(stream) < q0:
-        best = 0
+        best, most = 0, weights[0]
         for option in range(1, count):
-            if weights[option] > weights[best]:
-                best = option
+            best = option if weights[option] > most else best
+            most = max(most, weights[option])
         return best
     total = 0.0
     for option in range(count):

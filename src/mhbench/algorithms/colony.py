@@ -87,6 +87,7 @@ class Colony:
         )
         self.improver = Improver(run, rules)
         solution, cost = construction.greedy()
+        self._best = solution, math.inf
         improved = self.improver.report(solution, cost)[1]
         self._scaled = math.isfinite(min(cost, improved))
         self.trails = self._new_trails(
@@ -119,6 +120,8 @@ class Colony:
             return None
         if not self._scaled:
             self.trails, self._scaled = self._new_trails(run.best_cost), True
-        generation = Generation(solutions, costs, run.best, run.best_cost)
+        if run.best_cost < self._best[1]:
+            self._best = run.best, run.best_cost
+        generation = Generation(solutions, costs, *self._best)
         self._rules.update(self.trails, generation)
         return generation

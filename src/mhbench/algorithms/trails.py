@@ -20,6 +20,12 @@ def _add(trails: Any, components: Any, amounts: Any) -> None:
             trails[index] += amounts[row]
 
 
+@kernel
+def _pull(trails: Any, components: Any, rate: float, level: float) -> None:
+    for index in components:
+        trails[index] = (1.0 - rate) * trails[index] + rate * level
+
+
 class Trails:
     """A matrix of trails, all `initial` at first."""
 
@@ -27,6 +33,7 @@ class Trails:
         self.values = np.full(construction.shape, initial)
         self.initial = initial
         self._flat, self._components = self.values.reshape(-1), construction.components
+        self._pulled: tuple[Any, Any] = (None, None)
 
     def used(self, solution: Array) -> Array:
         """The flat indices of one solution's trails."""
@@ -44,5 +51,6 @@ class Trails:
 
     def pull(self, solution: Array, rate: float, level: float) -> None:
         """Move one solution's trails the share `rate` of the way to `level`."""
-        used = self.used(solution)
-        self._flat[used] = (1.0 - rate) * self._flat[used] + rate * level
+        if solution is not self._pulled[0]:  # It is the same best solution for many iterations.
+            self._pulled = solution, np.unique(self.used(solution)).astype(np.int64)
+        _pull(self._flat, self._pulled[1], rate, level)

@@ -28,7 +28,7 @@ def prepare(cities: Cities) -> Map:
     apart = distance.astype(float)
     np.fill_diagonal(apart, np.inf)
     near = np.argsort(apart, axis=1, kind="stable")[:, : min(NEIGHBOURS, len(apart) - 1)]
-    return Map(distance, near.astype(np.int32))
+    return Map(distance, near.astype(np.uint16))
 
 
 def checked(tour: Array, count: int) -> Array:

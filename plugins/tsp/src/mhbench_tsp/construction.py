@@ -1,35 +1,43 @@
 """Ants that build tours, with a trail on each edge."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import mhbench
-from mhbench.kernels import below, choose, cpu_seconds, inline, kernel, new_stream
+from mhbench.kernels import below, choose, cpu_seconds, inline, kernel, new_stream, uniform
 from mhbench_tsp.cities import Array, Map
 
 
 class Ant(NamedTuple):
-    visited: Array
+    free: Array
     options: Array
     weights: Array
     stream: Array
 
 
 @inline
+def _heaviest(cities: Any, trails: Array, visibility: Array, free: Array) -> int:
+    best, most = -1, -0.5
+    for city in cities:
+        weight = trails[city] * visibility[city] if free[city] else -1.0
+        best = city if weight > most else best
+        most = max(most, weight)
+    return best
+
+
+@inline
 def _next_city(near: Array, trails: Array, visibility: Array, ant: Ant, q0: float) -> int:
     """Choose among the unvisited neighbours, or else take the best of all unvisited cities."""
-    count = 0
-    for city in near:
-        ant.options[count], ant.weights[count] = city, trails[city] * visibility[city]
-        count += 1 - ant.visited[city]
-    if count > 0:
-        return ant.options[choose(ant.stream, ant.weights, count, q0)]
-    best, most = 0, -1.0
-    for city in range(len(trails)):
-        if not ant.visited[city] and trails[city] * visibility[city] > most:
-            best, most = city, trails[city] * visibility[city]
-    return best
+    if q0 > 0.0 and uniform(ant.stream) < q0:
+        chosen = _heaviest(near, trails, visibility, ant.free)
+    else:
+        count = 0
+        for city in near:
+            ant.options[count], ant.weights[count] = city, trails[city] * visibility[city]
+            count += ant.free[city]
+        chosen = ant.options[choose(ant.stream, ant.weights, count, 0.0)] if count else -1
+    return chosen if chosen >= 0 else _heaviest(range(len(trails)), trails, visibility, ant.free)
 
 
 @kernel
@@ -48,10 +56,10 @@ def build_tours(
     deadline, count = cpu_seconds() + seconds, len(trails)
     for index in range(len(tours)):
         for city in range(count):
-            ant.visited[city] = 0
+            ant.free[city] = 1
         here, length = below(ant.stream, count), 0
         for step in range(count):
-            tours[index, step], ant.visited[here] = here, 1
+            tours[index, step], ant.free[here] = here, 0
             there = tours[index, 0]
             if step < count - 1:
                 there = _next_city(cities.near[here], trails[here], visibility[here], ant, q0)

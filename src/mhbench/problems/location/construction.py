@@ -26,7 +26,7 @@ class AntConstruction(Construction):
         self.shape = customers, sites = prepared.shape
         self.decisions = customers
         allowed = Lists(
-            np.zeros(customers + 1, np.int32), np.empty(customers * sites + 1, np.int16)
+            np.zeros(customers + 1, np.int32), np.empty(customers * sites + 1, np.uint16)
         )
         scratch = np.zeros(sites, LOAD), np.empty(sites, np.int64), np.empty(sites)
         self._nest = Nest(prepared.order, *scratch, allowed, new_stream(run.rng))

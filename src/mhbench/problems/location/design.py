@@ -42,7 +42,7 @@ def new_design(customers: int, sites: int) -> Design:
         np.zeros(sites, DEPOT),
         np.zeros(customers, CLIENT),
         np.empty((sites, customers), np.int32),
-        np.empty((customers, OPTIONS), np.int16),
+        np.empty((customers, OPTIONS), np.uint16),
     )
 
 

@@ -111,7 +111,7 @@ def prepare(network: Network, split: bool = False) -> Prepared:
     else:
         limit = np.full(network.sites, np.inf) if network.capacity is None else network.capacity
     sites["capacity"] = limit
-    if not _whole(customers["size"]):
+    if not _whole(customers["size"]) or (split and not _whole(sites["capacity"])):
         sites["capacity"] *= 1 + 1e-12  # Sums of fractions round.
     elif not split:
         sites["capacity"] = np.floor(sites["capacity"])
@@ -134,7 +134,7 @@ def _assemble(pooling: bool, split: bool, cost: Array, sites: Array, customers: 
     if whole_sizes and _whole(sites["capacity"]) and 0 < total < 2**53:
         unit = int(np.gcd.reduce(sites["capacity"].astype(np.int64))) or 1
         need = float(math.ceil(total / unit) * unit)
-    nearest = np.argsort(cost, axis=1, kind="stable").astype(np.int16)
+    nearest = np.argsort(cost, axis=1, kind="stable").astype(np.uint16)
     reach = np.isfinite(cost).sum(axis=1)
     start = np.concatenate([[0], np.cumsum(reach)]).astype(np.int32)
     lists = Lists(start, nearest[np.arange(len(sites)) < reach[:, None]])

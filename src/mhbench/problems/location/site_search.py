@@ -159,8 +159,9 @@ class SiteSearch(LocalSearch):
 def widen(prepared: Prepared, mask: Array, dearness: Array) -> Array:
     """`mask` with the least dear sites added, until there is one and they can hold all demand."""
     capacity = prepared.model.sites["capacity"]
-    short = prepared.model.need - capacity @ mask
-    if short <= 0 and mask.any():
+    held = capacity[mask]
+    short = prepared.model.need - sum(held.tolist())
+    if short <= 0 and len(held):
         return mask
     closed = (~mask).nonzero()[0]
     closed = closed[dearness[closed].argsort(kind="stable")]

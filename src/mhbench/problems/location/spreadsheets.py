@@ -180,6 +180,7 @@ def _distance_costs(
     terms = [f"{rate:g}"] * (rate > 0 or not unit_rate) + [f"{unit_rate:g} × demand"] * (
         unit_rate > 0
     )
+    unit = "km" if sites.geographic else "unit of distance"
     hint = "" if options.keys() & {"rate", "unit_rate"} else " (set it with --rate or --unit-rate)"
     notes.append(f"transport costs {' + '.join(terms)} for each {unit}{hint}")
     return distance * (rate + unit_rate * demand)

@@ -21,6 +21,9 @@ HUB = np.dtype(
 )
 LANE = np.dtype([("customer", "i8"), ("amount", "f8")])
 
+_DUST = 1e-12
+"""A share so small is what rounding has left of nothing."""
+
 
 class Flows(NamedTuple):
     hubs: Array
@@ -68,7 +71,7 @@ def _shortest_path(model: Model, flows: Flows, opened: Array, source: int) -> in
 
 
 @inline
-def _augment(flows: Flows, source: int, sink: int) -> None:
+def _augment(model: Model, flows: Flows, source: int, sink: int) -> None:
     hubs, lanes = flows.hubs, flows.lanes
     amount, site = min(-hubs[source].spare, hubs[sink].spare), sink
     while site != source:
@@ -88,7 +91,7 @@ def _augment(flows: Flows, source: int, sink: int) -> None:
             hub.count += 1
         lanes[site, place].amount += amount
         lane.amount -= amount
-        if lane.amount <= 0.0:
+        if lane.amount <= _DUST * model.customers[lane.customer].demand:
             hubs[hub.parent].count -= 1
             lanes[hub.parent, hub.via] = lanes[hub.parent, hubs[hub.parent].count]
         site = hub.parent
@@ -118,11 +121,11 @@ def transport(model: Model, flows: Flows, opened: Array, main: Array, seconds: f
         main[customer] = nearest
     paths = 0
     for source in opened:
-        while hubs[source].spare < -1e-12 * model.sites[source].capacity:
+        while hubs[source].spare < -_DUST * (model.sites[source].capacity + 0.01 * model.need):
             sink = _shortest_path(model, flows, opened, source)
             if sink < 0:
                 return np.inf
-            _augment(flows, source, sink)
+            _augment(model, flows, source, sink)
             paths += 1
             if paths % 32 == 0 and cpu_seconds() > deadline:
                 return np.nan
