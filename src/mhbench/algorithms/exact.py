@@ -10,7 +10,7 @@ from mhbench.core.capabilities import Branching, Construction
 from mhbench.core.params import param
 from mhbench.core.run import Run
 
-_MOST_BYTES = 300_000_000
+_MOST_BYTES = 200_000_000
 """With this much in open nodes, the search goes depth first, which needs no more."""
 
 Entry = tuple[float, int, Any]

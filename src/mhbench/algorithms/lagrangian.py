@@ -2,7 +2,7 @@
 
 from mhbench.algorithms.ascent import Ascending, Ascent
 from mhbench.algorithms.improver import Improver, Searching
-from mhbench.core.capabilities import Relaxation
+from mhbench.core.capabilities import Construction, Relaxation
 from mhbench.core.params import param
 from mhbench.core.run import Run
 
@@ -28,8 +28,8 @@ class LagrangianHeuristic(Ascending, Searching):
 
     def solve(self, run: Run) -> None:
         ascent, improver = Ascent(run, self), Improver(run, self)
-        ascent.step()
-        improver.report(*ascent.relaxation.repair())
+        if run.offers(Construction):
+            improver.report(*run.use(Construction).greedy())  # The steps need an upper bound.
         while not run.done:
             for _ in range(self.steps):
                 ascent.step()

@@ -30,6 +30,8 @@ POLL = 0.1
 
 _THREADS = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")
 _ENVIRONMENT = {f"{name}_NUM_THREADS": "1" for name in _THREADS} | {"PYTHONHASHSEED": "0"}
+# Kernels touch little of their large scratch arrays, and huge pages would make it all resident.
+_ENVIRONMENT["NUMPY_MADVISE_HUGEPAGE"] = "0"
 _spawning = threading.Lock()
 
 

@@ -84,7 +84,7 @@ def _race(
     except InputError as error:  # The algorithm's own checks refuse this combination.
         scorer.failures.append(f"error: {error}")
         return [FAILED] * (len(setup.race) if leader is None else 1)
-    pruner, rivals = optuna.pruners.WilcoxonPruner(p_threshold=_P_THRESHOLD), optuna.create_study()
+    rivals = optuna.create_study()
     rivals.add_trials([] if leader is None else [leader])
     scores: list[float] = []
     for first in range(0, len(setup.race), _BLOCK):
@@ -99,6 +99,7 @@ def _race(
             state=TrialState.RUNNING, intermediate_values=dict(enumerate(scores))
         )
         with warnings.catch_warnings(action="ignore"):
+            pruner = optuna.pruners.WilcoxonPruner(p_threshold=_P_THRESHOLD)
             if leader is not None and pruner.prune(rivals, running):
                 break
     return scores

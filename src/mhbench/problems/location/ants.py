@@ -56,7 +56,10 @@ def _look(model: Model, lists: Lists, nest: Nest, rule: Rule, customer: int, ope
         else:
             if model.pooling:
                 demand, variance = load.demand + size.demand, load.variance + size.variance
-                cost += inventory_cost(site, demand, variance) - load.inventory
+                added = inventory_cost(site, demand, variance) - load.inventory
+                if opening == 0.0 and added > site.fixed_cost + load.inventory and load.count > 0:
+                    continue  # So full that a site outside the mask would be cheaper.
+                cost += added
             if load.count == 0:
                 cost += opening * site.fixed_cost
             seen += load.count > 0

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from mhbench.kernels import inline, subroutine
+from mhbench.kernels import cpu_seconds, inline, subroutine
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.knapsack import sort_items
 from mhbench.problems.location.model import inventory_cost
@@ -192,10 +192,10 @@ def pool(
 ) -> tuple[float, bool]:
     """A lower bound on inventory cost less profit, over sets added to the load `base`.
 
-    `limits` is a cutoff, at or above which values do not matter, and a tolerance by which the
-    bound may fall short. Also says if `take` marks a best set, as it does below the cutoff.
+    `limits` is a cutoff, at or above which values do not matter, a tolerance by which the bound
+    may fall short, and a deadline. Also says if `take` marks a best set, as below the cutoff.
     """
-    (doubts, boxes, path), (cutoff, tolerance) = scratch, limits
+    (doubts, boxes, path), (cutoff, tolerance, deadline) = scratch, limits
     cutoff += tolerance
     best, unproven = min(cutoff, inventory_cost(site, base[0], base[1])), np.inf
     box = boxes[0]
@@ -211,6 +211,8 @@ def pool(
     while top >= 0:
         box = boxes[top]
         top, visited = top - 1, visited + 1
+        if visited % 100 == 0 and cpu_seconds() > deadline:
+            visited = _MOST_BOXES + 1
         if visited > _MOST_BOXES:
             unproven = min(unproven, box.bound)
             continue

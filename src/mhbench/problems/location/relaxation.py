@@ -41,6 +41,7 @@ class SiteRelaxation(Relaxation):
         self._customers, sites = prepared.shape
         self._dual, self._state = new_dual(*prepared.shape), np.full(sites, FREE, np.int8)
         self._search = (SiteSearch if prepared.by_site else AssignmentSearch)(prepared, run)
+        self._construction = AntConstruction(prepared, run)
 
     def start(self) -> Array:
         return first_multipliers(self._prepared)
@@ -64,6 +65,12 @@ class SiteRelaxation(Relaxation):
         tally(self._dual, shares, 1.0)
         solution = np.empty(self._customers, np.int32)
         round_off(self._prepared.model, lists, self._dual, shares, solution)
+        if self._prepared.model.pooling:
+            # Rounding can fill a store to the brim, at a huge cost that an ant sees coming.
+            rounded = solution, self._search.oscillate(solution, mask, 0)
+            solution, cost = min(rounded, self._construction.greedy(mask), key=lambda pair: pair[1])
+            if cost < np.inf:
+                return solution, cost
         return solution, self._search.mend(solution, mask)
 
 

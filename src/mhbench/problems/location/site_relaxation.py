@@ -16,8 +16,8 @@ from mhbench.problems.location.pooling_knapsack import new_pooling_scratch, pool
 CLOSED, FREE, OPEN = -1, 0, 1
 
 # Entries of `market`: the price of capacity among sites, how far that price misjudges the best
-# choice of sites, and how far a pooling site's bound may fall short of its best set.
-PRICE, MISJUDGED, TOLERANCE = range(3)
+# choice of sites, how far a pooling site's bound may fall short of its best set, and when to stop.
+PRICE, MISJUDGED, TOLERANCE, DEADLINE = range(4)
 
 OFFER = np.dtype(
     [
@@ -57,7 +57,7 @@ def new_dual(customers: int, sites: int) -> Dual:
         np.zeros(sites, OFFER),
         np.empty((sites, customers), BID),
         np.zeros(customers),
-        np.zeros(3),
+        np.zeros(4),
         new_items(most),
         new_pooling_scratch(customers),
         new_scratch(),
@@ -138,7 +138,7 @@ def appraise(model: Model, dual: Dual, index: int, cutoff: float) -> None:
         items[place].slot = bids[place].slot
     if model.pooling:
         base, scratch = (offer.demand, offer.variance), dual.pooling
-        limits = (cutoff - constant, dual.market[TOLERANCE])
+        limits = (cutoff - constant, dual.market[TOLERANCE], dual.market[DEADLINE])
         value, offer.solved = pool(site, model.customers, items, count, base, limits, scratch)
         offer.value = offer.relaxed = constant + value
         _accept(offer, bids, items)
@@ -215,6 +215,7 @@ def relax(
     A site is solved exactly only if it might open. Minus infinity means that time ran out.
     """
     deadline = cpu_seconds() + seconds if model.pooling or model.cost.size > 200_000 else np.inf
+    dual.market[DEADLINE] = deadline
     total = _collect(model, lists, state, multipliers, dual)
     if total == np.inf:
         return total
