@@ -1,6 +1,8 @@
 """Subgradient ascent on a problem's relaxation, as `lh` and `acs-lh` use it."""
 
+import itertools
 import math
+from collections.abc import Iterable
 
 from mhbench import subgradient
 from mhbench.core.algorithm import Algorithm
@@ -33,6 +35,10 @@ class Ascending(Algorithm):
         when={"step_rule": ["deflected", "volume"]},
         help="A new subgradient's share of the direction",
     )
+    iterations: int = param(0, low=0, tune=False, help="Stop after this many; 0 is no limit")
+
+    def rounds(self) -> Iterable[int]:
+        return range(self.iterations) if self.iterations else itertools.count()
 
 
 class Ascent:

@@ -34,15 +34,10 @@ class Hybrid(Ascending, AntColonySystem):
     steps: int = param(
         10, low=1, high=10_000, log=True, tune=(1, 40), help="Subgradient steps for each colony"
     )
-    iterations: int = param(
-        0, low=0, tune=False, help="Stop after this many colonies; 0 is no limit"
-    )
 
     def solve(self, run: Run) -> None:
         colony, ascent = Colony(run, self), Ascent(run, self)
-        iteration = 0
-        while iteration < self.iterations or not self.iterations:
-            iteration += 1
+        for _ in self.rounds():
             for _ in range(self.steps):
                 ascent.step()
                 if run.done:

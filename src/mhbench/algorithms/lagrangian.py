@@ -19,6 +19,7 @@ class LagrangianHeuristic(Ascending, Searching):
             "step_patience": 30,
             "intensify": 0.0,
             "steps": 1,
+            "iterations": 2500,
         }
     }
 
@@ -30,10 +31,11 @@ class LagrangianHeuristic(Ascending, Searching):
         ascent, improver = Ascent(run, self), Improver(run, self)
         if run.offers(Construction):
             improver.report(*run.use(Construction).greedy())  # The steps need an upper bound.
-        while not run.done:
+        for _ in self.rounds():
             for _ in range(self.steps):
-                ascent.step()
                 if run.done:
                     return
-            improver.report(*ascent.relaxation.repair())
+                ascent.step()
+            if not run.done:
+                improver.report(*ascent.relaxation.repair())
             improver.deepen()
