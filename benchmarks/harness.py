@@ -1,0 +1,117 @@
+"""The runner's overhead, speed-up, growth and recovery, and the size of a large report.
+
+python benchmarks/harness.py
+"""
+
+import json
+import random
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+from common import MHBENCH, peak_memory, table, timed
+
+IDLE = """
+def idle(run):
+    run.report([2, 1] * 20, None)
+
+def spin(run):
+    while not run.done:
+        pass
+    run.report([2, 1] * 20, None)
+"""
+
+
+def compare(folder, store, *options):
+    return ["compare", "--store", str(folder / store), *map(str, options)]
+
+
+def overhead(folder):
+    """Whole commands are timed, so this includes the referee, the store and the summary."""
+    options = ["--instances", "miranda98/1", "--algorithms", f"{folder}/idle.py:idle", "--jobs", 1]
+    seconds, peaks = {}, {}
+    for runs in (1, 10_000, 100_000):
+        started = time.perf_counter()
+        _, peaks[runs] = peak_memory(
+            [*MHBENCH, *compare(folder, f"{runs}.db", *options, "--seeds", runs)]
+        )
+        seconds[runs] = time.perf_counter() - started
+    for runs in (10_000, 100_000):
+        each = 1e3 * (seconds[runs] - seconds[1]) / runs
+        yield [
+            f"{runs:,} runs that do nothing, one job",
+            f"{seconds[runs]:.0f} s, {each:.2f} ms a run, coordinator {peaks[runs][0]:.0f} MB",
+        ]
+
+
+def speed_up(folder):
+    options = [
+        "--instances",
+        "miranda98/1",
+        "--algorithms",
+        f"{folder}/idle.py:spin",
+        "--time",
+        0.05,
+        "--seeds",
+        800,
+    ]
+    one, two = (timed(*compare(folder, f"jobs{n}.db", *options, "--jobs", n)) for n in (1, 2))
+    yield [
+        "800 runs of 50 ms, one job and two",
+        f"{one:.1f} s and {two:.1f} s: {one / two:.2f} times as fast",
+    ]
+
+
+def kills(folder):
+    options = [
+        "--instances",
+        "miranda98",
+        "--algorithms",
+        "acs,mmas",
+        "--evaluations",
+        100,
+        "--seeds",
+        8,
+        "--json",
+    ]
+
+    def finish(store):
+        command = [*MHBENCH, *compare(folder, store, *options)]
+        runs = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["runs"]
+        return [
+            [run[key] for key in ("instance", "label", "seed", "objective", "solution")]
+            for run in runs
+        ]
+
+    whole, moments, cut = finish("whole.db"), random.Random(0), 0
+    for _ in range(20):
+        command = [*MHBENCH, *compare(folder, "killed.db", *options)]
+        with subprocess.Popen(
+            command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        ) as process:
+            time.sleep(moments.uniform(0.5, 3.5))
+            cut += process.poll() is None
+            process.kill()
+    yield [
+        f"{len(whole):,} runs, killed by SIGKILL at {cut} random moments and resumed",
+        "identical" if finish("killed.db") == whole else "DIFFERENT",
+    ]
+
+
+def report(folder):
+    timed(
+        *compare(folder, "many.db", "--instances", "miranda98", "--evaluations", 3, "--seeds", 35)
+    )
+    seconds = timed("report", "--store", folder / "many.db", "--output", folder / "many.html")
+    yield [
+        "HTML report on 20,580 runs",
+        f"{seconds:.1f} s, {(folder / 'many.html').stat().st_size / 1e6:.1f} MB",
+    ]
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        (Path(scratch) / "idle.py").write_text(IDLE)
+        parts = (overhead, speed_up, kills, report)
+        table(["Measure", "Result"], (row for part in parts for row in part(Path(scratch))))

@@ -1,0 +1,32 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared" / "data"
+MHBENCH = [sys.executable, "-m", "mhbench"]
+
+
+@pytest.fixture
+def shared():
+    if not SHARED.exists():
+        pytest.skip("the public files in ../shared/data are absent")
+    return SHARED
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Runs the real command in a scratch folder, and checks its exit status."""
+
+    def run(*arguments, status=0, **options):
+        command = [*MHBENCH, *map(str, arguments)]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, **options)
+        assert done.returncode == status, done.stderr + done.stdout
+        if "--json" in arguments and status != 2:
+            done.json = json.loads(done.stdout)
+        return done
+
+    return run

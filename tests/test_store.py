@@ -1,0 +1,195 @@
+"""The store loses nothing, and shows nothing stale."""
+
+import contextlib
+import shutil
+import sqlite3
+import subprocess
+
+import pytest
+from conftest import MHBENCH, ROOT
+from helpers import Guess, Off, essence, numbers, wait_for
+
+import mhbench
+from mhbench.running import local
+
+MINE = """
+from sibling import SITE
+
+def mine(run):
+    run.report([SITE + {}] * len(run.instance.demand))
+"""
+
+
+@pytest.fixture
+def compare(tmp_path, capsys):
+    def run(algorithms=(Off,), suite=None, **options):
+        options = {"seeds": 2, "evaluations": 5, "jobs": 1, "store": tmp_path / "s.db"} | options
+        results = mhbench.compare(suite or numbers(2), list(algorithms), progress=True, **options)
+        return results, capsys.readouterr().err
+
+    return run
+
+
+def stored(path):
+    with (
+        contextlib.suppress(sqlite3.Error),
+        contextlib.closing(sqlite3.connect(f"file:{path}?mode=ro", uri=True)) as db,
+    ):
+        return db.execute("SELECT count(*) FROM runs").fetchone()[0]
+    return 0
+
+
+def test_only_missing_runs_are_done(compare):
+    first, said = compare()
+    assert "already" not in said
+    again, said = compare()
+    assert "4 of 4 runs are already in the store; 0 to run" in said
+    assert [run.to_dict() for run in again.runs] == [run.to_dict() for run in first.runs]
+    assert (
+        "4 of 12 runs are already in the store; 8 to run" in compare([Off, Off(by=1)], seeds=3)[1]
+    )
+    assert "already" not in compare(evaluations=6)[1]
+    assert "already" not in compare(force=True)[1]
+
+
+def test_instances_are_known_by_content_not_name(compare):
+    compare(suite=mhbench.Suite("a", Guess(), [mhbench.Case("x", 1)]))
+    assert "2 of 2" in compare(suite=mhbench.Suite("b", Guess(), [mhbench.Case("y", 1)]))[1]
+    assert "already" not in compare(suite=mhbench.Suite("a", Guess(), [mhbench.Case("x", 2)]))[1]
+
+
+def test_failures_are_retried_on_request(compare, tmp_path):
+    def needs_file(run):
+        run.report([int((tmp_path / "guess").read_text())])
+
+    assert {run.status for run in compare([needs_file])[0].runs} == {"error"}
+    (tmp_path / "guess").write_text("3")
+    assert {run.status for run in compare([needs_file])[0].runs} == {"error"}
+    assert {run.status for run in compare([needs_file], retry_failed=True)[0].runs} == {"ok"}
+
+
+def test_editing_an_algorithm_or_what_it_imports_makes_new_runs(cli, tmp_path):
+    for offset, site in ((0, "0"), (1, "0"), (1, "1 + 1")):
+        (tmp_path / "mine.py").write_text(MINE.format(offset))
+        (tmp_path / "sibling.py").write_text(f"SITE = {site}\n")
+        result = cli(
+            "compare",
+            "--instances",
+            "uflp-small/1",
+            "--algorithms",
+            "mine.py:mine",
+            "--seeds",
+            1,
+            "--json",
+        ).json
+        assert result["runs"][0]["solution"]["assignment"][0] == offset + eval(site)
+    assert essence(mhbench.load_results(tmp_path / "mhbench.sqlite").runs) == essence(
+        result["runs"]
+    )
+
+
+def test_timed_runs_of_another_machine_are_kept_apart(compare, monkeypatch, tmp_path):
+    compare(time=1, evaluations=None)
+    compare()
+    facts = local.provenance() | {"machine": "an abacus"}
+    monkeypatch.setattr(local, "provenance", lambda: facts)
+    assert "timed on another machine" in compare(time=1, evaluations=None)[1]
+    assert "4 of 4" in compare()[1]
+    assert [row["runs"] for row in mhbench.load_results(tmp_path / "s.db").summary()] == [4, 4, 4]
+
+
+def foreign(path):
+    path.unlink()
+    with contextlib.closing(sqlite3.connect(path)) as db:
+        db.execute("CREATE TABLE theirs (x)")
+
+
+def altered(statement):
+    def alter(path):
+        with contextlib.closing(sqlite3.connect(path, isolation_level=None)) as db:
+            db.execute(statement)
+
+    return alter
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda path: path.write_text("notes"), "not an mhbench store"),
+        (foreign, "another program's"),
+        (altered("PRAGMA user_version = 2"), "newer mhbench"),
+        (altered("UPDATE runs SET objective = 1"), "damaged"),
+        (lambda path: path.write_bytes(path.read_bytes()[:6000]), "damaged"),
+        (
+            lambda path: path.write_bytes(
+                path.read_bytes()[:4096].ljust(path.stat().st_size, b"x")
+            ),
+            "damaged",
+        ),
+    ],
+)
+def test_a_bad_store_is_refused_and_untouched(compare, tmp_path, spoil, message):
+    compare()
+    spoil(tmp_path / "s.db")
+    before = (tmp_path / "s.db").read_bytes()
+    with pytest.raises(mhbench.InputError, match=message):
+        compare()
+    assert (tmp_path / "s.db").read_bytes() == before
+
+
+COMMAND = [
+    "compare",
+    "--instances",
+    "uflp-small",
+    "--algorithms",
+    "acs",
+    "--evaluations",
+    "20",
+    "--seeds",
+    "25",
+    "--jobs",
+    "1",
+]
+
+
+def test_a_killed_comparison_resumes_to_the_same_end(cli, tmp_path):
+    for runs in (1, 60):
+        with subprocess.Popen(
+            [*MHBENCH, *COMMAND], cwd=tmp_path, stdout=subprocess.DEVNULL
+        ) as process:
+            wait_for(lambda runs=runs: stored(tmp_path / "mhbench.sqlite") >= runs)
+            process.kill()
+    resumed, whole = cli(*COMMAND, "--json"), cli(*COMMAND, "--json", "--store", "whole.db")
+    assert "already in the store" in resumed.stderr
+    assert essence(resumed.json["runs"]) == essence(whole.json["runs"])
+
+
+def test_two_commands_share_a_new_store(tmp_path):
+    both = [
+        subprocess.Popen(
+            [*MHBENCH, *COMMAND, "--algorithms", name], cwd=tmp_path, stdout=subprocess.DEVNULL
+        )
+        for name in ("acs", "as")
+    ]
+    assert [process.wait() for process in both] == [0, 0]
+    assert stored(tmp_path / "mhbench.sqlite") == 400
+
+
+def test_files_of_format_1_still_open(tmp_path):
+    """These files are never regenerated: they stand for what users have on disk."""
+    old = ROOT / "tests" / "format1"
+    with contextlib.closing(sqlite3.connect(tmp_path / "old.db")) as db:
+        db.executescript((old / "store.sql").read_text())
+    results = mhbench.load_results(tmp_path / "old.db")
+    assert [(run.label, run.status) for run in results.runs] == [("lh", "ok"), ("acs:ants=3", "ok")]
+    assert results.runs[0].objective == pytest.approx(results.runs[0].reference.value)
+    assert len(results.runs[0].solution["assignment"]) == 15
+    assert [len(tuning.trials) for tuning in results.tunings] == [2]
+    shutil.copy(old / "settings.toml", tmp_path)
+    assert (
+        mhbench.solve("drdrp", "drdrp-small/1", tmp_path / "settings.toml", evaluations=5).params[
+            "ants"
+        ]
+        == 3
+    )
+    assert len(mhbench.run_study(old / "study.toml", store=tmp_path / "old.db", jobs=1).runs) == 2
