@@ -115,9 +115,10 @@ class Slot:
             return self._bury("error", self._cause_of_death())
         if not self._overdue():
             return None
-        if sys.platform != "win32":
+        pid = self._context.processes[0].pid
+        if sys.platform != "win32" and pid is not None:
             with contextlib.suppress(OSError):
-                os.kill(self._context.processes[0].pid or 0, signal.SIGUSR1)
+                os.kill(pid, signal.SIGUSR1)
             self._alarm.poll(0.2)
             time.sleep(0.02)
         seconds = self._job.limits.seconds(self._job.budget)
