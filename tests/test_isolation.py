@@ -8,7 +8,11 @@ import time
 import psutil
 import pytest
 from conftest import MHBENCH
-from helpers import wait_for
+from helpers import numbers, wait_for
+
+from mhbench.api import carry_out, make_plan
+from mhbench.running.job import Limits
+from mhbench.running.session import Session
 
 FAULTY = """
 import ctypes, os, pathlib, time
@@ -84,7 +88,7 @@ def test_each_fault_is_recorded_and_the_rest_go_on(cli):
     assert all(row["failed"] == 1 and row["mean_excess"] > good["mean_excess"] for row in failed)
     again = cli(*command, status=1)
     assert "0 to run. 6 of those failed" in again.stderr
-    assert "on purpose" in again.stdout
+    assert "on purpose" in " ".join(again.stdout.split())
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
@@ -112,6 +116,23 @@ def test_stopping_keeps_finished_runs_and_leaves_no_worker(cli, tmp_path, stop):
     assert workers
     assert not [w for w in workers if w.is_running() and w.status() != psutil.STATUS_ZOMBIE]
     assert "1 of 1 runs are already" in cli(*command, "--seeds", 1).stderr
+
+
+def test_with_no_time_budget_a_run_is_killed_once_it_stops_making_progress():
+    def stuck(run):
+        while not run.done:
+            run.report_bound(0.0)
+
+    def slow(run):
+        while not run.done:
+            time.sleep(0.2)
+            run.report([0])
+
+    plan = make_plan(numbers(1), [stuck, slow], 1, None, 10)
+    with Session(None, 2, None, None, None, False) as session:
+        session.limits = Limits(silence=1.0)
+        runs = carry_out(session, [plan], False, False).runs
+    assert [run.message for run in runs] == ["killed after 1 s without progress", ""]
 
 
 def test_a_script_needs_no_main_guard_and_no_packaging(tmp_path):

@@ -156,7 +156,8 @@ class Run:
 
     def _spend(self, evaluations: int) -> bool:
         """Count work, and say whether it fell within the budget."""
-        self._heartbeat()
+        if evaluations:
+            self._heartbeat()
         accepting = self._accepting
         if accepting and self._evaluations + evaluations <= self._allowed:
             self._evaluations += int(evaluations)
@@ -176,6 +177,7 @@ class Run:
         self._started += clock.now() - before
 
     def _note(self) -> None:
+        self._heartbeat()
         self._trace.append((self.seconds, self._evaluations, self._cost, self._bound))
 
     def _encode(self, solution: Any) -> dict[str, Any]:

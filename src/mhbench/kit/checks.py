@@ -81,7 +81,8 @@ def examine(plugin: Any, problem: Any = None, progress: bool = False) -> list[Fi
         and plugin in registry.entries("problem")
         and plugin not in registry.entries("algorithm")
     )
-    with Session(None, 1, None, 10.0, None, progress) as session:
+    with Session(None, 1, None, None, None, progress) as session:
+        session.limits = dataclasses.replace(session.limits, silence=10.0)
         examiner = _Examiner(session)
         if is_problem:
             examiner.problem(plugin)

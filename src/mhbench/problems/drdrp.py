@@ -1,5 +1,7 @@
 """Distribution network design with risk pooling (Miranda and Garrido, 2008)."""
 
+from mhbench.problems.location.generated import generate
+from mhbench.problems.location.instance import Network
 from mhbench.problems.location.problem import LocationProblem
 
 
@@ -8,3 +10,7 @@ class Drdrp(LocationProblem):
 
     name = "drdrp"
     default_suite = "drdrp-medium"
+
+    def example(self) -> Network:
+        """Smaller than the others, since a general solver is slow on this problem."""
+        return generate(self.name, seed=0, sites=6, customers=12, tight=True)

@@ -10,9 +10,6 @@ from mhbench.core.record import Outcome
 
 Tag = TypeVar("Tag")
 
-SILENCE = 60.0
-"""Seconds without a report after which a run with no time budget counts as hung."""
-
 
 @dataclass(frozen=True)
 class Limits:
@@ -21,11 +18,13 @@ class Limits:
     timeout: float | None = None
     memory: float | None = None
     """Megabytes that a run may allocate."""
+    silence: float = 60.0
+    """A run with no time budget is hung after this long with no evaluation or improvement."""
 
     def seconds(self, budget: Budget) -> float:
         if self.timeout is not None:
             return self.timeout
-        return SILENCE if budget.time is None else 1.25 * budget.time + 1.0
+        return self.silence if budget.time is None else 1.25 * budget.time + 1.0
 
 
 @dataclass(frozen=True)

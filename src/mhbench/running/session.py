@@ -39,7 +39,7 @@ class Session:
             raise InputError("jobs must be at most 1,024; use --scheduler for more")
         if memory is None and scheduler is None:
             memory = 0.8 * psutil.virtual_memory().total / 2**20 / min(jobs, cores())
-        self._limits = Limits(
+        self.limits = Limits(
             None if timeout is None else positive("timeout", timeout),
             None if memory is None else positive("memory", memory),
         )
@@ -119,7 +119,7 @@ class Session:
 
         def job(index: int, entrant: Entrant, seed: int) -> Job:
             key, parcel = field.digests[index] + field.code, field.parcel(index)
-            return Job(key, parcel, entrant.pickled, entrant.script, seed, budget, self._limits)
+            return Job(key, parcel, entrant.pickled, entrant.script, seed, budget, self.limits)
 
         for task, outcome, facts in self._runner.run((task, job(*task)) for task in tasks):
             index, entrant, seed = task

@@ -123,7 +123,7 @@ class Slot:
             time.sleep(0.02)
         seconds = self._job.limits.seconds(self._job.budget)
         silent = self._job.budget.time is None and self._job.limits.timeout is None
-        reason = f"killed after {seconds:g} s" + (" without a report" if silent else "")
+        reason = f"killed after {seconds:g} s" + (" without progress" if silent else "")
         return self._bury("timeout", reason, seconds)
 
     def _dead(self) -> bool:

@@ -1,0 +1,30 @@
+# Each target makes the virtual environment that it needs. PYTHON=python3.13 picks an interpreter.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: compare test lint
+
+compare: $(VENV)/installed
+	$(BIN)/mhbench compare --instances miranda98
+
+test: $(VENV)/installed-dev
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadgroup
+
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: pyproject.toml | $(BIN)/python
+	$(PIP) -e .
+	touch $@
+
+$(VENV)/installed-dev: pyproject.toml $(wildcard plugins/*/pyproject.toml) | $(BIN)/python
+	$(PIP) -e '.[dev]'
+	$(PIP) --no-deps -e plugins/annealing -e plugins/tsp
+	touch $@ $(VENV)/installed
