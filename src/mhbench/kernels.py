@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.compiler_lock import global_compiler_lock
 
 from mhbench.core.kernel_cache import cache_folder
 
@@ -32,6 +33,9 @@ def kernel(function: _Function) -> _Function:
     is renewed when its own file changes, or any file of its package that it imports from.
     """
     compiled = numba.njit(**_OPTIONS)(function)
+    if hasattr(compiled, "_compile_for_args"):
+        # A run's clock stops under this lock, so typing a first call's arguments is off it too.
+        compiled._compile_for_args = global_compiler_lock(compiled._compile_for_args)
     folder = cache_folder(function.__module__)
     if folder is not None and not numba.config.DISABLE_JIT:
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+import numpy.ma  # noqa: F401  (numba imports it at a kernel's first call, which is on the clock)
 from numba.core import event
 
 
@@ -27,8 +28,8 @@ class _Compiler(event.Listener):  # type: ignore[misc]
     def on_end(self, _: Any) -> None:
         self._depth -= 1
         if self._depth == 0:
-            self.seconds += time.process_time() - self._since
             self.on_resume()
+            self.seconds += time.process_time() - self._since
 
 
 class _FirstCompilation(event.Listener):  # type: ignore[misc]

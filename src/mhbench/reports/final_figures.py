@@ -63,6 +63,8 @@ def critical_difference(
         ylim=(len(order) - 0.5, -0.4 * len(bars) - 0.8),
     )
     axes.margins(x=0.1)
+    if comparison.assessment["unit"] == "instance":
+        axes.set_xlim(0.8, len(comparison.assessment["ranks"]) + 0.4)
     figure.suptitle(
         "Critical difference: a bar joins algorithms whose costs the tests cannot tell apart"
     )
@@ -160,6 +162,7 @@ def sweeps(comparison: Comparison, labels: Sequence[str], palette: Palette, figu
         if (runs := comparison.runs_of(x))
     }
     panels = figure.subplots(1, len(names), squeeze=False, sharey=True)[0]
+    drawn = set()
     for axes, name in zip(panels, names, strict=True):
         lines: dict[str, list[tuple[Any, str]]] = {}
         for label in means:
@@ -179,13 +182,14 @@ def sweeps(comparison: Comparison, labels: Sequence[str], palette: Palette, figu
             )
             for value, label in points:
                 axes.plot([value], [means[label]], **palette.line(label) | {"markersize": 6})
+                drawn.add(label)
         axes.set_xlabel(short(name))
     panels[0].set_ylabel("Mean excess, %")
     if max(means.values()) > 100 * max(0.01, min(means.values())):
         excess_scale(panels[0], max(means.values()), min(means.values()))
     figure.suptitle("Sensitivity to swept parameters")
-    if len(means) <= len(labels):
-        palette.legend(figure, labels)
+    if drawn and drawn <= set(labels):
+        palette.legend(figure, [label for label in labels if label in drawn])
 
 
 def history(tuning: Tuning, figure: Any) -> None:

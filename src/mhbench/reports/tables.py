@@ -73,7 +73,7 @@ def summary(comparison: Comparison) -> Grid:
                 percent(row["mean_excess"]),
                 percent(row["worst_excess"]),
                 gap,
-                number(row["mean_seconds_to_best"], 3),
+                number(row["mean_seconds_to_best"], 4),
                 *[Cell(str(row["failed"]), row["failed"])] * failed,
             ]
         )

@@ -3,6 +3,7 @@
 import contextlib
 import ctypes
 import faulthandler
+import gc
 import math
 import multiprocessing
 import os
@@ -109,6 +110,7 @@ class _Worker:
         self._limit_memory(-1)
 
     def _resume(self) -> None:
+        gc.freeze()  # Or some later run would pay for a sweep over all that numba has loaded.
         if self._size >= 0:
             self._limit_memory(self._process.memory_info().vms + self._size)
         self._allow(self._left)
