@@ -8,7 +8,7 @@ import tempfile
 from statistics import fmean, median
 
 import public
-from common import SHARED, percent, table, timed
+from common import percent, table, timed
 
 import mhbench
 
@@ -33,9 +33,8 @@ def hybrid():
         f"{hits}/{len(runs)} optimal, mean gap {gap}, {above} bounds above an optimum",
     ]
     for problem in ("uflp", "cflp", "sscflp"):
-        row = mhbench.compare(public.suite(problem, "orlib/cap[0-9]*"), "acs-lh", time=1).summary()[
-            0
-        ]
+        suite = public.suite(problem, "orlib/cap[0-9]*")
+        [row] = mhbench.compare(suite, "acs-lh", time=1).summary()
         yield [
             f"`acs-lh` on OR-Library's 50-customer files as `{problem}`, 1 s, 3 seeds",
             f"{row['hits']}/{row['runs']} optimal",
@@ -45,9 +44,10 @@ def hybrid():
         for problem in ("uflp", "cflp", "sscflp")
         for run in mhbench.compare(public.suite(problem, "*"), "acs-lh", time=0.2, seeds=1).runs
     ]
+    passed = sum(run.status == "ok" for run in runs)
     yield [
-        f"Every location value in `{SHARED.name}/reference.csv`, 0.2 s",
-        f"{sum(run.status == 'ok' for run in runs)}/{len(runs)} loaded with no `--format`, and passed the referee",
+        "Every public file with a reference value, `acs-lh`, 0.2 s",
+        f"{passed}/{len(runs)} loaded with no `--format`, and passed the referee",
     ]
 
 

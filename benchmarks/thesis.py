@@ -77,16 +77,11 @@ def sensitivity():
             names = [name for name, case in CASES.items() if case.factors[factor] == level]
             row = [f"`{factor}` {level:g}"]
             row.append(f"{fmean(CASES[name].published[1].objective for name in names):,.0f}")
-            row.append(
-                f"{fmean(r.objective for r in runs if r.label == 'hybrid' and r.instance in names):,.0f}"
-            )
+            own = grouped((run for run in runs if run.instance in names), lambda run: run.label)
+            row.append(f"{fmean(run.objective for run in own['hybrid']):,.0f}")
             for place, label in ((1, "hybrid"), (0, "lh")):
                 row.append(percent(fmean(gap for _, _, gap in published(place, names)), 2))
-                row.append(
-                    percent(
-                        fmean(r.gap for r in runs if r.label == label and r.instance in names), 2
-                    )
-                )
+                row.append(percent(fmean(run.gap for run in own[label]), 2))
             rows.append(row)
     table(
         [

@@ -96,7 +96,22 @@ def test_the_checker_catches_each_fault_alone(plugin, rule):
 
 
 @pytest.mark.parametrize(
-    "name", ["as", "acs", "mmas", "ras", "lh", "acs-lh", "macs", "exact", "mip", "uflp", "cflp", "sscflp", "drdrp"]
+    "name",
+    [
+        "as",
+        "acs",
+        "mmas",
+        "ras",
+        "lh",
+        "acs-lh",
+        "macs",
+        "exact",
+        "mip",
+        "uflp",
+        "cflp",
+        "sscflp",
+        "drdrp",
+    ],
 )
 def test_every_built_in_passes(name):
     mhbench.check_plugin(name)

@@ -80,6 +80,7 @@ def test_an_ambiguous_number_is_not_guessed(tmp_path):
         ),
         ({"customers": "name,demand\nA,1,5\nB,2\n"}, "row 2: 3 cells under 2 headers"),
         ({"customers": "name,demand\nA,1\nB"}, "row 3: demand is empty"),
+        ({"customers": "name,demand\nA,1\nB,2\nTotal:,3\n"}, "row 4: .* a row of totals"),
         ({"customers": None}, "no customers.csv"),
         ({"costs": "customer,Köln,=Süd\nA,1,2\nB,3"}, "costs.csv, row 3: .*cut short"),
         ({"costs": "customer,Köln,=Süd\nA,1,2\n"}, "no row for 'B'"),
@@ -92,6 +93,13 @@ def test_an_ambiguous_number_is_not_guessed(tmp_path):
 def test_bad_sheets_name_the_file_row_and_cause(tmp_path, changes, message):
     with pytest.raises(mhbench.InputError, match=message):
         load(write(tmp_path, **changes))
+
+
+def test_positions_that_only_a_plot_needs_may_be_unreadable(tmp_path):
+    write(tmp_path, customers="name,x,y,demand\nA,n/a,4,15\nB,3,0,10\n")
+    case = mhbench.load(tmp_path, "sscflp").cases[0]
+    assert_read(case.instance)
+    assert "row 2: x is 'n/a'" in case.notes[0]
 
 
 def test_costs_from_positions(tmp_path):

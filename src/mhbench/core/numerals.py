@@ -15,6 +15,7 @@ _FORMS = {
     for mark, other in (".,", ",.")
 }
 _TIDY = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "−": "-"})
+_TIDY |= {code: chr(code - 0xFEE0) for code in range(0xFF0B, 0xFF1A)}  # Full-width digits.
 _CURRENCY = "$€£¥ "
 
 

@@ -119,7 +119,10 @@ class _Sampler:
     """Stands in for an Optuna trial: the low ends, the high ends, or random values."""
 
     def __init__(self, number: int) -> None:
-        self._share = {0: lambda: 0.0, 1: lambda: 1.0}.get(number, random.Random(number).random)
+        self._number, self._random = number, random.Random(number)
+
+    def _share(self) -> float:
+        return self._number if self._number < 2 else self._random.random()
 
     def suggest_float(self, name: str, low: float, high: float, log: bool) -> float:
         share = self._share()

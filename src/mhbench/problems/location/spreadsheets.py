@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mhbench.core.errors import InputError, unknown
-from mhbench.core.sheets import Sheet, Source, clean, read_csv, read_workbook
+from mhbench.core.sheets import Sheet, Source, clean, key, read_csv, read_workbook
 from mhbench.problems.location.instance import (
     MOST_PAIRS,
     SERVICE_FACTOR,
@@ -31,6 +31,7 @@ SITE_COLUMNS = {"uflp": (), "cflp": ("capacity",), "sscflp": ("capacity",), "drd
 _SHEETS = ("sites", "customers", "costs")
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _LONGITUDES, _LATITUDES = ("longitude", "lon", "lng", "long"), ("latitude", "lat")
+_TOTALS = ("total", "totals", "grandtotal", "sum")
 _EARTH_KM = 6371.0088
 
 
@@ -56,10 +57,15 @@ class _Places:
             globe if self.geographic else ["x", "y"] if sheet.has("x") and sheet.has("y") else []
         )
 
-    def read(self, need_positions: bool) -> None:
+    def read(self, need_positions: bool, notes: list[str]) -> None:
         sheet = self.sheet
         self.names = tuple(sheet.texts(self._label))
         _check_names(sheet, self.names, self.kind)
+        if key(self.names[-1]) in _TOTALS:
+            raise InputError(
+                f"{sheet.where(len(sheet) - 1)}: {self.names[-1]!r} looks like a row of totals; "
+                f"delete it, or rename it if it is a {self.kind}"
+            )
         if need_positions and not self._axes:
             raise InputError(
                 f"{sheet.title}: missing columns x and y, or latitude and longitude, "
@@ -69,9 +75,10 @@ class _Places:
         try:
             sheet.learn_decimal_mark([*self._columns, *self._axes])
             self.positions = self._read_positions() if self._axes else None
-        except InputError:
-            if need_positions:  # Otherwise they serve only the picture.
+        except InputError as error:
+            if need_positions:
                 raise
+            notes.append(f"positions, which only a plot needs, are left out ({error})")
         self.values = dict(zip(self._columns, sheet.numbers(self._columns), strict=True))
 
     def _read_positions(self) -> Array:
@@ -97,8 +104,8 @@ def read_spreadsheets(
     sites = _Places(sources["sites"], "site", ["fixed_cost", *site_columns], [], mark)
     customers = _Places(sources["customers"], "customer", loads, [] if loads else ["demand"], mark)
     check_size(path, len(sites.sheet), len(customers.sheet))
-    sites.read("costs" not in sources)
-    customers.read("costs" not in sources)
+    sites.read("costs" not in sources, notes)
+    customers.read("costs" not in sources, notes)
     demand = customers.values.get("demand", np.ones(len(customers.names)))
     if "costs" not in sources:
         cost = _distance_costs(sites, customers, demand, options, notes)
