@@ -151,7 +151,7 @@ def _scip(model: MipModel, reporter: _Reporter, run: Run) -> None:
     solver.attachEventHandlerCallback(progress, [events.NODESOLVED, events.LPSOLVED], name="bounds")
     solver.setParams(
         {
-            "timing/clocktype": 1,  # CPU time
+            "timing/clocktype": 2,  # Wall time, since its CPU clock leaves out system time.
             "limits/time": min(run.seconds_left, 1e20),
             "limits/totalnodes": run.evaluations_left,
             "lp/threads": 1,

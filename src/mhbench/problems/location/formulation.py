@@ -82,7 +82,7 @@ def formulate(prepared: Prepared, run: Run) -> LocationMip:
             cones.append((pairing[own], load["demand"], int(ordering[index]), int(quantity[index])))
     costs, low = np.concatenate(objective), np.concatenate(rows.low)
     row, column, value = (np.concatenate(part) for part in zip(*rows.entries, strict=True))
-    return LocationMip(
+    mip = LocationMip(
         prepared=prepared,
         objective=costs,
         upper=np.concatenate(upper),
@@ -92,3 +92,6 @@ def formulate(prepared: Prepared, run: Run) -> LocationMip:
         row_high=np.concatenate(rows.high),
         cones=cones,
     )
+    # Load its kernels now: a solver's own clock would not stop for that.
+    mip.decode(np.eye(1, len(costs))[0])
+    return mip
