@@ -5,6 +5,7 @@ python benchmarks/harness.py
 
 import json
 import random
+import signal
 import subprocess
 import tempfile
 import time
@@ -23,13 +24,13 @@ def spin(run):
 """
 
 
-def compare(folder, store, *options):
-    return ["compare", "--store", str(folder / store), *map(str, options)]
+def compare(folder, store, words, *options):
+    return ["compare", "--store", str(folder / store), *words.split(), *map(str, options)]
 
 
 def overhead(folder):
     """Whole commands are timed, so this includes the referee, the store and the summary."""
-    options = ["--instances", "miranda98/1", "--algorithms", f"{folder}/idle.py:idle", "--jobs", 1]
+    options = ["--instances miranda98/1 --jobs 1", "--algorithms", f"{folder}/idle.py:idle"]
     seconds, peaks = {}, {}
     for runs in (1, 10_000, 100_000):
         started = time.perf_counter()
@@ -46,16 +47,8 @@ def overhead(folder):
 
 
 def speed_up(folder):
-    options = [
-        "--instances",
-        "miranda98/1",
-        "--algorithms",
-        f"{folder}/idle.py:spin",
-        "--time",
-        0.05,
-        "--seeds",
-        800,
-    ]
+    options = ["--instances miranda98/1 --time 0.05 --seeds 800"]
+    options += ["--algorithms", f"{folder}/idle.py:spin"]
     one, two = (timed(*compare(folder, f"jobs{n}.db", *options, "--jobs", n)) for n in (1, 2))
     yield [
         "800 runs of 50 ms, one job and two",
@@ -64,17 +57,7 @@ def speed_up(folder):
 
 
 def kills(folder):
-    options = [
-        "--instances",
-        "miranda98",
-        "--algorithms",
-        "acs,mmas",
-        "--evaluations",
-        100,
-        "--seeds",
-        8,
-        "--json",
-    ]
+    options = ["--instances miranda98 --algorithms acs,mmas --evaluations 100 --seeds 8 --json"]
 
     def finish(store):
         command = [*MHBENCH, *compare(folder, store, *options)]
@@ -99,10 +82,17 @@ def kills(folder):
     ]
 
 
+def interruption(folder):
+    command = [*MHBENCH, *compare(folder, "stopped.db", "--instances drdrp-large --time 30")]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+        time.sleep(10)
+        started = time.perf_counter()
+        process.send_signal(signal.SIGINT)
+    yield ["Ctrl-C during runs of 30 s", f"stopped in {time.perf_counter() - started:.2f} s"]
+
+
 def report(folder):
-    timed(
-        *compare(folder, "many.db", "--instances", "miranda98", "--evaluations", 3, "--seeds", 35)
-    )
+    timed(*compare(folder, "many.db", "--instances miranda98 --evaluations 3 --seeds 35"))
     seconds = timed("report", "--store", folder / "many.db", "--output", folder / "many.html")
     yield [
         "HTML report on 20,580 runs",
@@ -113,5 +103,5 @@ def report(folder):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         (Path(scratch) / "idle.py").write_text(IDLE)
-        parts = (overhead, speed_up, kills, report)
+        parts = (overhead, speed_up, kills, interruption, report)
         table(["Measure", "Result"], (row for part in parts for row in part(Path(scratch))))

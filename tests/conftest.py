@@ -21,11 +21,11 @@ def shared():
 def cli(tmp_path):
     """Runs the real command in a scratch folder, and checks its exit status."""
 
-    def run(*arguments, status=0, **options):
-        command = [*MHBENCH, *map(str, arguments)]
+    def run(words, *arguments, status=0, **options):
+        command = [*MHBENCH, *words.split(), *map(str, arguments)]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, **options)
         assert done.returncode == status, done.stderr + done.stdout
-        if "--json" in arguments and status != 2:
+        if "--json" in command and status != 2:
             done.json = json.loads(done.stdout)
         return done
 

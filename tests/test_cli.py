@@ -10,28 +10,26 @@ RUN_KEYS |= {"lower_bound", "seconds", "evaluations", "solution"}
 
 
 def test_solve_prints_a_run_as_json(cli):
-    run = cli(
-        "solve", "drdrp", "miranda98/49", "--algorithm", "acs-lh:ants=20:q0=0.8", "--json"
-    ).json
+    run = cli("solve drdrp miranda98/49 --algorithm acs-lh:ants=20:q0=0.8 --json").json
     assert run.keys() >= RUN_KEYS
     assert (run["algorithm"], run["params"]["ants"], run["params"]["q0"]) == ("acs-lh", 20, 0.8)
     assert set(run["solution"]["assignment"]) == {1, 2, 7, 12}
 
 
 def test_solve_shows_the_design_and_the_proof(cli):
-    shown = cli("solve", "drdrp", "miranda98/49").stdout
+    shown = cli("solve drdrp miranda98/49").stdout
     for text in ("DC13", "quantity", "safety stock", "1,933,937.37", "proven optimal"):
         assert text in shown
 
 
 def test_compare_fits_80_columns_and_marks_published_rows(cli):
-    command = ["compare", "--instances", "miranda98", "--evaluations", 2, "--seeds", 1]
-    shown = cli(*command, "--per-instance", "--output", "report.md").stdout
+    command = "compare --instances miranda98 --evaluations 2 --seeds 1"
+    shown = cli(command, "--per-instance", "--output", "report.md").stdout
     assert max(map(len, shown.splitlines())) <= 80
     assert "…" not in shown
     for text in ("LH-ACO 2008 (published)", "miranda98/98", "not independent", "Verdict:"):
         assert text in shown
-    *measured, lh, hybrid = cli(*command, "--json").json["summary"]
+    *measured, lh, hybrid = cli(command, "--json").json["summary"]
     assert [row["algorithm"] for row in measured] == ["as", "acs", "mmas", "ras", "lh", "acs-lh"]
     assert (lh["hits"], hybrid["hits"]) == (64, 8)
     assert (lh["mean_gap"], hybrid["mean_gap"]) == pytest.approx((0.0289, 0.0298), abs=5e-5)
@@ -60,7 +58,7 @@ def test_compare_fits_80_columns_and_marks_published_rows(cli):
     ],
 )
 def test_bad_usage_gets_one_line(cli, command, message):
-    done = cli(*command.split(), status=2)
+    done = cli(command, status=2)
     [line] = [line for line in done.stderr.splitlines() if not line.startswith("Compiling")]
     assert message in line
     assert done.stdout == ""

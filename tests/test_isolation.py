@@ -64,19 +64,9 @@ def faulty(tmp_path):
 
 def test_each_fault_is_recorded_and_the_rest_go_on(cli):
     names = ["raises", "hangs", "sleeps", "segfaults", "exits", "gorges", "good"]
-    command = [
-        "compare",
-        "--instances",
-        "uflp-small/1",
-        "--seeds",
-        1,
-        "--time",
-        0.05,
-        "--memory",
-        300,
-    ]
-    command += ["--algorithms", ",".join(f"faulty.py:{name}" for name in names)]
-    result = cli(*command, "--json", status=1).json
+    command = "compare --instances uflp-small/1 --seeds 1 --time 0.05 --memory 300"
+    command += " --algorithms " + ",".join(f"faulty.py:{name}" for name in names)
+    result = cli(command, "--json", status=1).json
     runs = dict(zip(names, result["runs"], strict=True))
     statuses = [run["status"] for run in runs.values()]
     assert statuses == ["error", "timeout", "timeout", "error", "error", "error", "ok"]
@@ -86,26 +76,16 @@ def test_each_fault_is_recorded_and_the_rest_go_on(cli):
     assert "memory" in runs["gorges"]["message"]
     *failed, good = result["summary"]
     assert all(row["failed"] == 1 and row["mean_excess"] > good["mean_excess"] for row in failed)
-    again = cli(*command, status=1)
+    again = cli(command, status=1)
     assert "0 to run. 6 of those failed" in again.stderr
     assert "on purpose" in " ".join(again.stdout.split())
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_stopping_keeps_finished_runs_and_leaves_no_worker(cli, tmp_path, stop):
-    command = [
-        "compare",
-        "--instances",
-        "uflp-small/1",
-        "--algorithms",
-        "faulty.py:hangs_on_seed_one",
-        "--time",
-        "100",
-        "--jobs",
-        "1",
-    ]
+    command = "compare --instances uflp-small/1 --algorithms faulty.py:hangs_on_seed_one --time 100 --jobs 1"
     with subprocess.Popen(
-        [*MHBENCH, *command], cwd=tmp_path, stderr=subprocess.PIPE, text=True
+        [*MHBENCH, *command.split()], cwd=tmp_path, stderr=subprocess.PIPE, text=True
     ) as process:
         wait_for((tmp_path / "hanging").exists)
         workers = psutil.Process(process.pid).children(recursive=True)
@@ -115,7 +95,7 @@ def test_stopping_keeps_finished_runs_and_leaves_no_worker(cli, tmp_path, stop):
     time.sleep(0.5)
     assert workers
     assert not [w for w in workers if w.is_running() and w.status() != psutil.STATUS_ZOMBIE]
-    assert "1 of 1 runs are already" in cli(*command, "--seeds", 1).stderr
+    assert "1 of 1 runs are already" in cli(command, "--seeds", 1).stderr
 
 
 def test_with_no_time_budget_a_run_is_killed_once_it_stops_making_progress():

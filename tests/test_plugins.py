@@ -118,10 +118,10 @@ def test_every_built_in_passes(name):
 
 
 def test_new_plugins_install_and_work(cli, tmp_path):
-    cli("plugin", "new", "my-search")
-    cli("plugin", "new", "loads", "--problem")
-    assert "already exists" in cli("plugin", "new", "loads", status=2).stderr
-    assert "in use" in cli("plugin", "new", "acs", status=2).stderr
+    cli("plugin new my-search")
+    cli("plugin new loads --problem")
+    assert "already exists" in cli("plugin new loads", status=2).stderr
+    assert "in use" in cli("plugin new acs", status=2).stderr
     install = [
         sys.executable,
         "-m",
@@ -137,21 +137,11 @@ def test_new_plugins_install_and_work(cli, tmp_path):
     env = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     assert "my-search" in cli("list", env=env).stdout
     runs = cli(
-        "compare",
-        "--instances",
-        "loads-small",
-        "--algorithms",
-        "my-search,mmas",
-        "--evaluations",
-        20,
-        "--json",
+        "compare --instances loads-small --algorithms my-search,mmas --evaluations 20 --json",
         env=env,
     ).json["runs"]
     assert {run["status"] for run in runs} == {"ok"}
-    assert (
-        "greed"
-        in cli("tune", "loads", "my-search", "--trials", 2, "--evaluations", 5, env=env).stdout
-    )
+    assert "greed" in cli("tune loads my-search --trials 2 --evaluations 5", env=env).stdout
     subprocess.run(
         [sys.executable, "-m", "pytest", "-q", "my-search", "loads"],
         cwd=tmp_path,
@@ -171,7 +161,7 @@ def test_broken_plugins_are_reported_and_the_rest_work(cli, tmp_path):
         "import mhbench\nprint('noise')\nclass Future(mhbench.Algorithm):\n    interface = 2\n"
     )
     env = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
-    faults = cli("list", "--json", env=env).json["faults"]
+    faults = cli("list --json", env=env).json["faults"]
     assert len(faults) == 3
     for fault, cause in zip(
         faults, ("failed to load", "interface 2", "already has that name"), strict=True
@@ -179,17 +169,9 @@ def test_broken_plugins_are_reported_and_the_rest_work(cli, tmp_path):
         assert "from shoddy 1.0" in fault
         assert cause in fault
     assert (
-        cli(
-            "solve",
-            "uflp",
-            "uflp-small/1",
-            "--algorithm",
-            "acs",
-            "--evaluations",
-            2,
-            "--json",
-            env=env,
-        ).json["status"]
+        cli("solve uflp uflp-small/1 --algorithm acs --evaluations 2 --json", env=env).json[
+            "status"
+        ]
         == "ok"
     )
 

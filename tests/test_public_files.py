@@ -174,7 +174,7 @@ def test_solving_a_public_file_gives_its_published_value(shared, problem, file):
 
 
 def test_cap41_is_infeasible_with_single_sourcing(shared, cli):
-    run = cli("solve", "sscflp", shared / "orlib/cap41.txt", "--json", status=1).json
+    run = cli("solve sscflp", shared / "orlib/cap41.txt", "--json", status=1).json
     assert run["status"] == "infeasible"
     assert "12,912" in run["message"]
     assert "5,000" in run["message"]

@@ -156,7 +156,7 @@ def test_templates_solve_alike_as_csv_and_xlsx(tmp_path, problem):
 
 
 def test_a_formula_with_no_saved_value_is_not_taken_for_a_blank(cli, tmp_path):
-    cli("template", "uflp", "book.xlsx")
+    cli("template uflp book.xlsx")
     book = openpyxl.load_workbook(tmp_path / "book.xlsx")
     book["costs"]["B2"] = "=1+1"
     book.save(tmp_path / "book.xlsx")
@@ -166,13 +166,11 @@ def test_a_formula_with_no_saved_value_is_not_taken_for_a_blank(cli, tmp_path):
 
 def test_designs_are_written_with_names_that_stay_text(cli, tmp_path):
     write(tmp_path)
-    cli("solve", "sscflp", ".", "--output", "out/design.xlsx", "--plot", "out/design.png")
+    cli("solve sscflp . --output out/design.xlsx --plot out/design.png")
     cell = openpyxl.load_workbook(tmp_path / "out/design.xlsx")["Assignments"]["B3"]
     assert (cell.value, cell.data_type) == ("=Süd", "s")
     assert (tmp_path / "out/design.png").read_bytes().startswith(b"\x89PNG")
-    cli("solve", "sscflp", ".", "--output", "design.csv")
+    cli("solve sscflp . --output design.csv")
     with (tmp_path / "design.csv").open(encoding="utf-8-sig") as file:
         assert [row["site"] for row in csv.DictReader(file)] == ["Köln", "'=Süd"]
-    assert (
-        "part of the input" in cli("solve", "sscflp", ".", "--output", "sites.csv", status=2).stderr
-    )
+    assert "part of the input" in cli("solve sscflp . --output sites.csv", status=2).stderr

@@ -73,14 +73,7 @@ def test_editing_an_algorithm_or_what_it_imports_makes_new_runs(cli, tmp_path):
         (tmp_path / "mine.py").write_text(MINE.format(offset))
         (tmp_path / "sibling.py").write_text(f"SITE = {site}\n")
         result = cli(
-            "compare",
-            "--instances",
-            "uflp-small/1",
-            "--algorithms",
-            "mine.py:mine",
-            "--seeds",
-            1,
-            "--json",
+            "compare --instances uflp-small/1 --algorithms mine.py:mine --seeds 1 --json"
         ).json
         assert result["runs"][0]["solution"]["assignment"][0] == offset + eval(site)
     assert essence(mhbench.load_results(tmp_path / "mhbench.sqlite").runs) == essence(
@@ -137,29 +130,17 @@ def test_a_bad_store_is_refused_and_untouched(compare, tmp_path, spoil, message)
     assert (tmp_path / "s.db").read_bytes() == before
 
 
-COMMAND = [
-    "compare",
-    "--instances",
-    "uflp-small",
-    "--algorithms",
-    "acs",
-    "--evaluations",
-    "20",
-    "--seeds",
-    "25",
-    "--jobs",
-    "1",
-]
+COMMAND = "compare --instances uflp-small --algorithms acs --evaluations 20 --seeds 25 --jobs 1"
 
 
 def test_a_killed_comparison_resumes_to_the_same_end(cli, tmp_path):
     for runs in (1, 60):
         with subprocess.Popen(
-            [*MHBENCH, *COMMAND], cwd=tmp_path, stdout=subprocess.DEVNULL
+            [*MHBENCH, *COMMAND.split()], cwd=tmp_path, stdout=subprocess.DEVNULL
         ) as process:
             wait_for(lambda runs=runs: stored(tmp_path / "mhbench.sqlite") >= runs)
             process.kill()
-    resumed, whole = cli(*COMMAND, "--json"), cli(*COMMAND, "--json", "--store", "whole.db")
+    resumed, whole = cli(COMMAND, "--json"), cli(COMMAND, "--json", "--store", "whole.db")
     assert "already in the store" in resumed.stderr
     assert essence(resumed.json["runs"]) == essence(whole.json["runs"])
 
@@ -167,7 +148,9 @@ def test_a_killed_comparison_resumes_to_the_same_end(cli, tmp_path):
 def test_two_commands_share_a_new_store(tmp_path):
     both = [
         subprocess.Popen(
-            [*MHBENCH, *COMMAND, "--algorithms", name], cwd=tmp_path, stdout=subprocess.DEVNULL
+            [*MHBENCH, *COMMAND.split(), "--algorithms", name],
+            cwd=tmp_path,
+            stdout=subprocess.DEVNULL,
         )
         for name in ("acs", "as")
     ]

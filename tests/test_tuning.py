@@ -135,28 +135,10 @@ def test_objectives_on_a_worked_trace():
 
 
 def test_the_command_saves_settings_that_other_commands_accept(cli):
-    found = cli(
-        "tune",
-        "uflp",
-        "acs:beta=1",
-        "--trials",
-        3,
-        "--evaluations",
-        5,
-        "--range",
-        "ants=2..4",
-        "--json",
-    ).json
+    found = cli("tune uflp acs:beta=1 --trials 3 --evaluations 5 --range ants=2..4 --json").json
     run = cli(
-        "solve",
-        "uflp",
-        "uflp-small/1",
-        "--algorithm",
-        found["settings_file"],
-        "--evaluations",
-        5,
-        "--json",
+        "solve uflp uflp-small/1 --algorithm", found["settings_file"], "--evaluations", 5, "--json"
     ).json
     assert found["best_params"].items() <= run["params"].items()
     assert found["best_params"]["beta"] == 1
-    assert "Verdict" in cli(*found["command"].split()[1:], "--seeds", 1).stdout
+    assert "Verdict" in cli(found["command"].removeprefix("mhbench"), "--seeds", 1).stdout

@@ -14,12 +14,7 @@ from mhbench.problems.location.fixing import Shares, fix, round_off, tally
 from mhbench.problems.location.guess import first_multipliers
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.model import Lists, Prepared
-from mhbench.problems.location.site_relaxation import (
-    CLOSED,
-    FREE,
-    OPEN,
-    new_dual,
-)
+from mhbench.problems.location.site_relaxation import CLOSED, FREE, OPEN, new_dual
 from mhbench.problems.location.site_search import SiteSearch
 
 _STEPS = 30
