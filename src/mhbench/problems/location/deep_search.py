@@ -15,6 +15,7 @@ _NODES = 30
 _POOLING_NODES = 4
 _ROUNDS = 150
 _CLOSED_PER_OPEN = 4
+_CLOSED_FOR_ALL = 2
 
 
 class DeepSearch(AssignmentSearch):
@@ -90,7 +91,7 @@ class DeepSearch(AssignmentSearch):
         return opened[chosen]
 
     def _stand_ins(self, solution: Array, used: Array, chosen: Array) -> Array:
-        """Closed sites that would serve the customers of a chosen site well."""
+        """Closed sites that would serve the customers of the chosen sites well."""
         sites, closed = self._model.sites, (~used).nonzero()[0]
         picked = np.zeros(self._sites, bool)
         for site in chosen:
@@ -102,4 +103,10 @@ class DeepSearch(AssignmentSearch):
             costs += sites["fixed_cost"][closed] * share
             costs *= 1 + 0.2 * self._run.rng.random(len(closed))
             picked[closed[costs.argsort()[:_CLOSED_PER_OPEN]]] = True
+        # A site may pay only by taking customers from several of the chosen.
+        freed, cost = np.isin(solution, chosen).nonzero()[0], self._model.cost
+        savings = cost[freed, solution[freed]][:, None] - cost[freed[:, None], closed]
+        gains = np.maximum(savings, 0.0).sum(axis=0) * (1 + self._run.rng.random(len(closed)))
+        gains = np.where(picked[closed], -np.inf, gains - sites["fixed_cost"][closed])
+        picked[closed[(-gains).argsort()[:_CLOSED_FOR_ALL]]] = True
         return picked.nonzero()[0]
