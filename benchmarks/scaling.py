@@ -79,7 +79,7 @@ def budgets():
 
 def huge(folder):
     write_orlib(folder / "huge", generate("sscflp", 0, 1000, 5000, tight=False))
-    command = [*MHBENCH, "solve", "sscflp", str(folder / "huge"), "--time", "50", "--json"]
+    command = [*MHBENCH, "solve", "sscflp", str(folder / "huge"), "--time", "45", "--json"]
     started = time.perf_counter()
     output, peaks = peak_memory(command)
     run = json.loads(output)

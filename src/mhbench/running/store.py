@@ -104,6 +104,9 @@ class Store:
             except sqlite3.OperationalError:
                 time.sleep(0.02)
         db.execute("PRAGMA synchronous = NORMAL")
+        # Keys are hashes, so commits touch index pages at random: hold and fold them in bulk.
+        db.execute("PRAGMA cache_size = -32768")
+        db.execute("PRAGMA wal_autocheckpoint = 10000")
         return db
 
     @contextmanager
