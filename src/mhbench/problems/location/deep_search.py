@@ -38,7 +38,7 @@ class DeepSearch(AssignmentSearch):
         """Branch and bound on the customers of a few related sites. Says if it gained."""
         chosen = self._related(solution, used)
         customers = np.isin(solution, chosen).nonzero()[0]
-        sites = np.concatenate([chosen, self._stand_ins(solution, used, chosen)])
+        sites = np.concatenate([chosen, self._stand_ins(solution, used, chosen, customers)])
         part = self._prepared.restrict(sites, customers)
         search = AssignmentSearch(part, self._run)
         places = np.zeros(self._sites, np.int32)
@@ -90,8 +90,8 @@ class DeepSearch(AssignmentSearch):
             chosen[-1] = int(luck.argmax())
         return opened[chosen]
 
-    def _stand_ins(self, solution: Array, used: Array, chosen: Array) -> Array:
-        """Closed sites that would serve the customers of the chosen sites well."""
+    def _stand_ins(self, solution: Array, used: Array, chosen: Array, freed: Array) -> Array:
+        """Closed sites that would serve `freed`, the customers of the chosen sites, well."""
         sites, closed = self._model.sites, (~used).nonzero()[0]
         picked = np.zeros(self._sites, bool)
         for site in chosen:
@@ -104,7 +104,7 @@ class DeepSearch(AssignmentSearch):
             costs *= 1 + 0.2 * self._run.rng.random(len(closed))
             picked[closed[costs.argsort()[:_CLOSED_PER_OPEN]]] = True
         # A site may pay only by taking customers from several of the chosen.
-        freed, cost = np.isin(solution, chosen).nonzero()[0], self._model.cost
+        cost = self._model.cost
         savings = cost[freed, solution[freed]][:, None] - cost[freed[:, None], closed]
         gains = np.maximum(savings, 0.0).sum(axis=0) * (1 + self._run.rng.random(len(closed)))
         gains = np.where(picked[closed], -np.inf, gains - sites["fixed_cost"][closed])
