@@ -10,8 +10,8 @@ import csv
 from common import SHARED
 
 import mhbench
-from mhbench.problems.location import generated
-from mhbench.problems.location.known import DATA, checksum
+from mhbench.problems.location.suites import generated
+from mhbench.problems.location.suites.known import DATA, checksum
 
 
 def write(name, header, rows):

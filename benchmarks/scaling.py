@@ -13,7 +13,7 @@ import numpy as np
 from common import MHBENCH, SHARED, peak_memory, percent, table
 
 import mhbench
-from mhbench.problems.location.generated import generate
+from mhbench.problems.location.suites.generated import generate
 
 ALGORITHMS = ["as", "acs", "mmas", "ras", "lh", "acs-lh", "macs", "exact"]
 

@@ -5,10 +5,11 @@ import json
 import numpy as np
 
 import mhbench
-from mhbench.analysis.comparison import Comparison, make_record
+from mhbench.analysis.comparison import Comparison
+from mhbench.analysis.stored import make_record
 from mhbench.core.budget import Budget
-from mhbench.core.provenance import provenance
 from mhbench.core.record import Outcome
+from mhbench.running.provenance import provenance
 
 
 def results(costs, efforts=None, independent=True, factors=False):

@@ -18,11 +18,11 @@ _HOMES = {
     "core.problem": "Problem Table",
     "core.record": "RunRecord",
     "core.run": "Run",
-    "core.sources": "load",
+    "reading.instances": "load",
     "core.suite": "Case Published Reference Suite",
-    "analysis.results": "Results",
-    "api": "compare load_results run_study solve",
-    "kit.checks": "check_plugin",
+    "api.results": "Results",
+    "api.functions": "compare load_results run_study solve",
+    "plugin_tools.checks": "check_plugin",
     "tuning.outcome": "Tuning",
     "tuning.tune": "tune",
 }
@@ -30,11 +30,11 @@ _MODULES = {name: module for module, names in _HOMES.items() for name in names.s
 __all__ = sorted(_MODULES)
 
 if TYPE_CHECKING:
-    from mhbench.analysis.results import Results as Results
-    from mhbench.api import compare as compare
-    from mhbench.api import load_results as load_results
-    from mhbench.api import run_study as run_study
-    from mhbench.api import solve as solve
+    from mhbench.api.functions import compare as compare
+    from mhbench.api.functions import load_results as load_results
+    from mhbench.api.functions import run_study as run_study
+    from mhbench.api.functions import solve as solve
+    from mhbench.api.results import Results as Results
     from mhbench.core.algorithm import Algorithm as Algorithm
     from mhbench.core.capabilities import Branch as Branch
     from mhbench.core.capabilities import Branching as Branching
@@ -51,12 +51,12 @@ if TYPE_CHECKING:
     from mhbench.core.problem import Table as Table
     from mhbench.core.record import RunRecord as RunRecord
     from mhbench.core.run import Run as Run
-    from mhbench.core.sources import load as load
     from mhbench.core.suite import Case as Case
     from mhbench.core.suite import Published as Published
     from mhbench.core.suite import Reference as Reference
     from mhbench.core.suite import Suite as Suite
-    from mhbench.kit.checks import check_plugin as check_plugin
+    from mhbench.plugin_tools.checks import check_plugin as check_plugin
+    from mhbench.reading.instances import load as load
     from mhbench.tuning.outcome import Tuning as Tuning
     from mhbench.tuning.tune import tune as tune
 

@@ -4,11 +4,11 @@ import itertools
 import math
 from collections.abc import Iterable
 
-from mhbench import subgradient
 from mhbench.core.algorithm import Algorithm
 from mhbench.core.capabilities import Relaxation
 from mhbench.core.params import param
 from mhbench.core.run import Run
+from mhbench.kernels import subgradient
 
 _EXHAUSTED = 1e-3
 """The step factor at which the ascent starts again from its best multipliers."""

@@ -2,17 +2,14 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
 from mhbench.core.budget import Budget
-from mhbench.core.record import Outcome, RunRecord, relative, slack
-from mhbench.core.referee import cross_check
-from mhbench.core.suite import Case, Published, Reference
+from mhbench.core.record import RunRecord, relative, slack
+from mhbench.core.suite import Case
 from mhbench.core.text import plural
-from mhbench.running.plan import run_key
-from mhbench.running.store import Store
 
 FAILED_EXCESS = 1.0
 """The least excess charged to a run that gave no solution."""
@@ -33,6 +30,8 @@ class Comparison:
     commands: list[str]
     runs: list[RunRecord] = dataclasses.field(default_factory=list)
     missing: int = 0
+    assessment: dict[str, Any] = dataclasses.field(default_factory=dict)
+    """Filled in by `verdict.assessed`."""
 
     @property
     def heading(self) -> str:
@@ -88,12 +87,6 @@ class Comparison:
                 worst[run.instance] = max(worst[run.instance], 2 * excess)
         return worst
 
-    @cached_property
-    def assessment(self) -> dict[str, Any]:
-        from mhbench.analysis.verdict import assess
-
-        return assess(self)
-
     def excess_of(self, instance: str, cost: float, tolerance: float = 0.0) -> float:
         """The excess of a cost over the instance's target; zero if only rounding parts them."""
         target = self.targets[instance]
@@ -120,104 +113,3 @@ class Comparison:
         if not all(references):
             return "best known, else best found"
         return "optimum" if all(r and r.proven for r in references) else "best known"
-
-
-def make_record(
-    problem: str,
-    case: Case,
-    algorithm: Mapping[str, Any],
-    seed: int,
-    budget: Budget,
-    outcome: Outcome,
-    provenance: Mapping[str, Any],
-) -> RunRecord:
-    return RunRecord(
-        problem=problem,
-        instance=case.name,
-        algorithm=algorithm["name"],
-        label=algorithm["label"],
-        params=algorithm["params"],
-        seed=seed,
-        status=outcome.status,
-        objective=outcome.objective,
-        lower_bound=outcome.lower_bound,
-        seconds=outcome.seconds,
-        evaluations=outcome.evaluations,
-        seconds_to_best=outcome.seconds_to_best,
-        message=outcome.message,
-        traceback=outcome.traceback,
-        reference=case.reference,
-        provenance=provenance,
-        _budget=budget,
-        _solution=outcome.solution,
-        _trace=outcome.trace,
-    )
-
-
-def gather(store: Store, plans: Sequence[Mapping[str, Any]]) -> list[Comparison]:
-    """The stored runs of `plans`, oldest plan first. Plans that can be compared are merged."""
-    groups: dict[tuple[Any, ...], list[Mapping[str, Any]]] = {}
-    for plan in plans:
-        key = (
-            plan["title"],
-            plan["problem"],
-            plan["suite"],
-            Budget(**plan["budget"]),
-            plan["machine"],
-        )
-        groups.setdefault(key, []).append(plan)
-    return [found for group in groups.values() if (found := _merge(store, group)).runs]
-
-
-def _merge(store: Store, plans: Sequence[Mapping[str, Any]]) -> Comparison:
-    """Where a name has stood for several instances or algorithms, the latest holds."""
-    latest = plans[-1]
-    cases = {case["name"]: case for plan in plans for case in plan["cases"]}
-    algorithms = {about["label"]: about for plan in plans for about in plan["algorithms"]}
-    seeds: dict[tuple[str, str], set[int]] = {}
-    commands = []
-    for plan in plans:
-        current = [
-            a for a in plan["algorithms"] if a["identity"] == algorithms[a["label"]]["identity"]
-        ]
-        commands += [plan["command"]] if current else []
-        for case in plan["cases"]:
-            for about in current if case["digest"] == cases[case["name"]]["digest"] else ():
-                seeds.setdefault((case["name"], about["label"]), set()).update(plan["seeds"])
-    comparison = Comparison(
-        **{key: latest[key] for key in ("title", "problem", "suite", "independent")},
-        budget=Budget(**latest["budget"]),
-        machine=latest["machine"],
-        cases={name: _case(case) for name, case in cases.items()},
-        algorithms=algorithms,
-        commands=list(dict.fromkeys(commands)),
-    )
-    for name, case in comparison.cases.items():
-        found = []
-        for label, about in algorithms.items():
-            for seed in sorted(seeds.get((name, label), ())):
-                key = run_key(cases[name]["digest"], about["identity"], seed, comparison.budget)
-                if (stored := store.get(key).get(comparison.machine)) is None:
-                    comparison.missing += 1
-                else:
-                    found.append((about, seed, *stored))
-        best = min((x[2].objective for x in found if x[2].objective is not None), default=math.inf)
-        for about, seed, outcome, facts in found:
-            checked = cross_check(outcome, case.reference, best)
-            comparison.runs.append(
-                make_record(
-                    comparison.problem, case, about, seed, comparison.budget, checked, facts
-                )
-            )
-    return comparison
-
-
-def _case(stored: Mapping[str, Any]) -> Case:
-    return Case(
-        stored["name"],
-        None,
-        reference=stored["reference"] and Reference(**stored["reference"]),
-        factors=stored["factors"],
-        published=[Published(**result) for result in stored["published"]],
-        notes=stored["notes"],
-    )

@@ -36,9 +36,9 @@ def narrow(
             or instances in (plan["suite"], case["name"])
             or fnmatchcase(case["name"], instances)
         ]
-        entrants = [
+        configs = [
             a for a in plan["algorithms"] if wanted is None or wanted & {a["label"], a["name"]}
         ]
-        if cases and entrants:
-            kept.append(plan | {"cases": cases, "algorithms": entrants})
+        if cases and configs:
+            kept.append(plan | {"cases": cases, "algorithms": configs})
     return kept

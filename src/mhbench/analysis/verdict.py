@@ -82,6 +82,11 @@ class _Samples:
         }
 
 
+def assessed(comparison: Comparison) -> Comparison:
+    comparison.assessment = comparison.assessment or assess(comparison)
+    return comparison
+
+
 def assess(comparison: Comparison) -> dict[str, Any]:
     """Ranks, tests, warnings and the verdict, as JSON data."""
     samples = _Samples(comparison)

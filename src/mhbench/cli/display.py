@@ -9,11 +9,11 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from mhbench.analysis.results import Results
 from mhbench.core.problem import Table
 from mhbench.core.record import RunRecord, relative, slack
 from mhbench.core.text import printable
 from mhbench.reports import tables
+from mhbench.reports.result_set import ResultSet
 from mhbench.tuning.outcome import Tuning
 
 _NAME_WIDTH = 28
@@ -63,7 +63,7 @@ class Display:
         if grid.note:
             self.line(grid.note, "dim")
 
-    def results(self, results: Results, per_instance: bool) -> None:
+    def results(self, results: ResultSet, per_instance: bool) -> None:
         for place, comparison in enumerate(results._comparisons):
             if place:
                 self.line()

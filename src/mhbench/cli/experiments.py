@@ -10,11 +10,10 @@ from mhbench.cli import options
 from mhbench.cli.output import command, say, store_or_default
 
 if TYPE_CHECKING:
-    from mhbench.analysis.results import Results
+    from mhbench.api.results import Results
 
 
 def compare(
-    context: typer.Context,
     instances: Annotated[
         str,
         typer.Option(metavar="SUITE|PATH", help="A suite, a member, a file, a folder or a glob."),
@@ -32,38 +31,26 @@ def compare(
     ] = 3,
     time: options.Time = None,
     evaluations: options.Evaluations = None,
-    jobs: options.Jobs = None,
     store: options.StoreFile = None,
-    scheduler: options.Scheduler = None,
     per_instance: options.PerInstance = False,
     output: options.Report = None,
     json: options.Json = False,
     force: options.Force = False,
     retry_failed: options.RetryFailed = False,
-    timeout: options.Timeout = None,
-    memory: options.Memory = None,
-    format: options.Format = None,
-    capacity: options.Capacity = None,
-    rate: options.Rate = None,
-    unit_rate: options.UnitRate = None,
-    service_level: options.ServiceLevel = None,
-    z_alpha: options.ZAlpha = None,
-    z_beta: options.ZBeta = None,
-    decimal: options.Decimal = None,
-    encoding: options.Encoding = None,
-    references: options.References = None,
+    *,
+    running: options.Group,
+    reading: options.Group,
 ) -> None:
     """Compare algorithms on a set of instances."""
     with command() as stream:
-        from mhbench import api
-        from mhbench.core.sources import load
+        from mhbench.api.functions import carry_out
+        from mhbench.api.study_file import Study
+        from mhbench.running.plan import Plan
         from mhbench.running.session import Session
 
         _check(output)
-        suite = load(instances, problem, **options.reading(context))
-        plan = api.make_plan(
-            suite, algorithms, seeds, time, evaluations, options.reading_flags(context)
-        )
+        plan = Plan(instances, problem, algorithms, seeds, time, evaluations, reading)
+        suite = plan.suite
         notes = Counter(note for case in suite.cases for note in case.notes)
         known = sum(count for note, count in notes.items() if note.startswith("recognised"))
         for note, count in notes.items():
@@ -71,36 +58,32 @@ def compare(
                 say(f"{count} of {len(suite.cases)}: {note}")
         if known:
             say(f"{known} of {len(suite.cases)}: recognised as public instances")
-        with Session(store_or_default(store), jobs, scheduler, timeout, memory, True) as session:
-            results = api.carry_out(session, [plan], force, retry_failed)
+        with Session(store_or_default(store), **running, progress=True) as session:
+            results = carry_out(session, Study([plan]), force, retry_failed)
         _finish(results, stream, json, per_instance, output)
 
 
 def run(
     study: Annotated[Path, typer.Argument(help="A study file, in TOML.")],
-    jobs: options.Jobs = None,
     store: options.StoreFile = None,
-    scheduler: options.Scheduler = None,
     per_instance: options.PerInstance = False,
     output: options.Report = None,
     json: options.Json = False,
     force: options.Force = False,
     retry_failed: options.RetryFailed = False,
-    timeout: options.Timeout = None,
-    memory: options.Memory = None,
+    *,
+    running: options.Group,
 ) -> None:
     """Carry out the comparisons and tunings in a study file."""
     with command() as stream:
-        from mhbench import api
+        from mhbench.api.functions import carry_out
+        from mhbench.api.study_file import read_study
         from mhbench.running.session import Session
-        from mhbench.running.study import read_study
 
         _check(output)
         read = read_study(study)
-        with Session(
-            store_or_default(store or read.store), jobs, scheduler, timeout, memory, True
-        ) as session:
-            results = api.carry_out_study(session, read, force, retry_failed)
+        with Session(store_or_default(store or read.store), **running, progress=True) as session:
+            results = carry_out(session, read, force, retry_failed)
         _finish(results, stream, json, per_instance, output)
 
 

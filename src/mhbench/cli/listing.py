@@ -17,8 +17,8 @@ def list_plugins(
     """Show the installed problems, algorithms and suites."""
     with command() as output:
         from mhbench.cli.display import Display
-        from mhbench.core.catalogue import catalogue, describe_algorithm
         from mhbench.core.record import to_json
+        from mhbench.plugin_tools.catalogue import catalogue, describe_algorithm
 
         found = catalogue() if algorithm is None else describe_algorithm(algorithm)
         if json:

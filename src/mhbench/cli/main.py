@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from mhbench import __version__
-from mhbench.cli import experiments, listing, plugin, solving, tuning
+from mhbench.cli import experiments, listing, options, plugin, solving, tuning
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -15,12 +15,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.command("list")(listing.list_plugins)
-app.command()(solving.solve)
-app.command()(solving.template)
-app.command()(experiments.compare)
-app.command()(tuning.tune)
-app.command()(experiments.run)
-app.command()(experiments.report)
+for command in (
+    solving.solve,
+    solving.template,
+    experiments.compare,
+    tuning.tune,
+    experiments.run,
+    experiments.report,
+):
+    app.command()(options.with_groups(command))
 app.add_typer(plugin.app, name="plugin")
 
 

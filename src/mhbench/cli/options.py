@@ -1,5 +1,8 @@
 """Options that several commands share."""
 
+import inspect
+from collections.abc import Callable
+from inspect import Parameter
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,56 +21,61 @@ Time = Annotated[float | None, _option("CPU seconds for each run.", "S")]
 Evaluations = Annotated[
     int | None, _option("Solutions built in each run; exactly reproducible.", "N")
 ]
-Jobs = Annotated[int | None, _option("Runs at a time. [default: every core]", "N")]
-StoreFile = Annotated[Path | None, _option(f"Where runs are kept. [default: {STORE}]", "FILE")]
-Scheduler = Annotated[
-    str | None, _option("Run on the Dask cluster with this scheduler.", "ADDRESS")
-]
 Force = Annotated[bool, _option("Run again even what the store has.", None, "--force")]
 RetryFailed = Annotated[
     bool, _option("Run again what ended in error, timeout or invalid.", None, "--retry-failed")
 ]
-Timeout = Annotated[float | None, _option("Kill a run after this many seconds.", "S")]
-Memory = Annotated[float | None, _option("Megabytes that a run may allocate.", "MB")]
 PerInstance = Annotated[bool, _option("Also show a row for each instance.", None, "--per-instance")]
 Report = Annotated[
     Path | None,
     _option("Also write a report, as `mhbench report` does.", "FILE", "--output", "--report"),
 ]
 
-Format = Annotated[
-    str | None, _option("orlib, holmberg, delmaire, tb1 or ufllib. [default: detected]", "LAYOUT")
-]
-Capacity = Annotated[float | None, _option("Give every site this capacity.", "C")]
-Rate = Annotated[float | None, _option("Cost of serving a customer, per unit of distance.", "R")]
-UnitRate = Annotated[float | None, _option("Cost per unit of distance and unit of demand.", "R")]
-ServiceLevel = Annotated[float | None, _option("Such as 0.95; sets both z values.", "P")]
-ZAlpha = Annotated[
-    float | None, _option("Service factor against running out. [default: 1.64]", "Z")
-]
-ZBeta = Annotated[float | None, _option("Service factor against overfilling. [default: 1.64]", "Z")]
-Decimal = Annotated[
-    str | None, _option("point or comma, where a sheet leaves it in doubt.", "MARK")
-]
-Encoding = Annotated[
-    str | None, _option("The code page of CSV files that are not Unicode.", "NAME")
-]
-References = Annotated[
-    Path | None, _option("A CSV file of best known costs: instance,value.", "FILE")
-]
+StoreFile = Annotated[Path | None, _option(f"Where runs are kept. [default: {STORE}]", "FILE")]
 
-_READING = ("format", "capacity", "rate", "unit_rate", "service_level", "z_alpha", "z_beta")
-_READING += ("decimal", "encoding", "references")  # type: ignore[assignment]
-
-
-def reading(context: typer.Context) -> dict[str, Any]:
-    """The options given for reading instance files."""
-    return {name: context.params[name] for name in _READING if context.params.get(name) is not None}
+Group = dict[str, Any]
+_GROUPS: dict[str, dict[str, tuple[type, str, str]]] = {
+    "running": {
+        "jobs": (int, "N", "Runs at a time. [default: every core]"),
+        "scheduler": (str, "ADDRESS", "Run on the Dask cluster with this scheduler."),
+        "timeout": (float, "S", "Kill a run after this many seconds."),
+        "memory": (float, "MB", "Megabytes that a run may allocate."),
+    },
+    "reading": {
+        "format": (str, "LAYOUT", "orlib, holmberg, delmaire, tb1 or ufllib. [default: detected]"),
+        "capacity": (float, "C", "Give every site this capacity."),
+        "rate": (float, "R", "Cost of serving a customer, per unit of distance."),
+        "unit_rate": (float, "R", "Cost per unit of distance and unit of demand."),
+        "service_level": (float, "P", "Such as 0.95; sets both z values."),
+        "z_alpha": (float, "Z", "Service factor against running out. [default: 1.64]"),
+        "z_beta": (float, "Z", "Service factor against overfilling. [default: 1.64]"),
+        "decimal": (str, "MARK", "point or comma, where a sheet leaves it in doubt."),
+        "encoding": (str, "NAME", "The code page of CSV files that are not Unicode."),
+        "references": (Path, "FILE", "A CSV file of best known costs: instance,value."),
+    },
+}
 
 
-def reading_flags(context: typer.Context) -> list[str]:
-    return [
-        word
-        for name, value in reading(context).items()
-        for word in ("--" + name.replace("_", "-"), str(value))
-    ]
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Turn a command's argument `running` or `reading` into that group's options.
+
+    The command gets those that were given, as a dictionary.
+    """
+    own = dict(inspect.signature(command).parameters)
+    groups = {name: group for name, group in _GROUPS.items() if own.pop(name, None)}
+    for name, (kind, metavar, text) in (item for g in groups.values() for item in g.items()):
+        hint = Annotated[kind | None, _option(text, metavar)]  # type: ignore[valid-type]
+        own[name] = Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=hint)
+
+    def grouped(**given: Any) -> None:
+        for title, names in groups.items():
+            given[title] = {name: value for name in names if (value := given.pop(name)) is not None}
+        command(**given)
+
+    grouped.__signature__ = inspect.Signature(list(own.values()))  # type: ignore[attr-defined]
+    grouped.__name__, grouped.__doc__, grouped.__annotations__ = (
+        command.__name__,
+        command.__doc__,
+        {},
+    )
+    return grouped

@@ -20,7 +20,7 @@ def new(
 ) -> None:
     """Write an installable package with a small working algorithm."""
     with command():
-        from mhbench.kit.scaffold import scaffold
+        from mhbench.plugin_tools.scaffold import scaffold
 
         folder = scaffold(Path(name), "problem" if problem else "algorithm")
         say(
@@ -41,7 +41,7 @@ def check(
     with command() as stream:
         from mhbench.cli.display import Display
         from mhbench.core.record import to_json
-        from mhbench.kit.checks import examine
+        from mhbench.plugin_tools.checks import examine
 
         findings = examine(name, problem, progress=True)
         passed = not any(finding.fault for finding in findings)

@@ -13,7 +13,6 @@ _Problem = Annotated[str, typer.Argument(help="Such as drdrp; `mhbench list` sho
 
 
 def solve(
-    context: typer.Context,
     problem: _Problem,
     instance: Annotated[
         str, typer.Argument(help="A file, a folder of CSV files, or a member such as miranda98/49.")
@@ -32,16 +31,8 @@ def solve(
         Path | None, typer.Option(metavar="FILE", help="Draw the design as .png, .svg or .pdf.")
     ] = None,
     json: options.Json = False,
-    format: options.Format = None,
-    capacity: options.Capacity = None,
-    rate: options.Rate = None,
-    unit_rate: options.UnitRate = None,
-    service_level: options.ServiceLevel = None,
-    z_alpha: options.ZAlpha = None,
-    z_beta: options.ZBeta = None,
-    decimal: options.Decimal = None,
-    encoding: options.Encoding = None,
-    references: options.References = None,
+    *,
+    reading: options.Group,
 ) -> None:
     """Solve one instance, for up to 10 CPU seconds unless told otherwise."""
     with command() as stream:
@@ -57,7 +48,7 @@ def solve(
             _spare_the_input(output, Path(instance))
         if plot is not None:
             check_output(plot, IMAGES)
-        suite = mhbench.load(instance, problem, **options.reading(context))
+        suite = mhbench.load(instance, problem, **reading)
         case = suite.cases[0]
         if case.notes and len(suite.cases) == 1:
             say(f"{case.name}: {'; '.join(case.notes)}")

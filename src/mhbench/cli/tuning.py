@@ -1,8 +1,6 @@
 """`mhbench tune`."""
 
-import dataclasses
 import re
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -14,7 +12,6 @@ from mhbench.core.errors import InputError
 
 
 def tune(
-    context: typer.Context,
     problem: Annotated[str, typer.Argument(help="Such as drdrp.")],
     algorithm: Annotated[
         str, typer.Argument(help="A spec. Its settings stay fixed, as in acs-lh:ants=10.")
@@ -49,61 +46,37 @@ def tune(
             metavar="FILE", help="Where the best settings go, as .toml. [default: beside the store]"
         ),
     ] = None,
-    jobs: options.Jobs = None,
     store: options.StoreFile = None,
-    scheduler: options.Scheduler = None,
-    timeout: options.Timeout = None,
-    memory: options.Memory = None,
+    *,
     json: options.Json = False,
-    format: options.Format = None,
-    capacity: options.Capacity = None,
-    rate: options.Rate = None,
-    unit_rate: options.UnitRate = None,
-    service_level: options.ServiceLevel = None,
-    z_alpha: options.ZAlpha = None,
-    z_beta: options.ZBeta = None,
-    decimal: options.Decimal = None,
-    encoding: options.Encoding = None,
-    references: options.References = None,
+    running: options.Group,
+    reading: options.Group,
 ) -> None:
     """Tune an algorithm's parameters with Optuna, and validate the winner."""
     with command() as stream:
         from mhbench.cli.display import Display
-        from mhbench.core.entrant import resolve
         from mhbench.core.record import to_json
         from mhbench.reports.write import check_output
+        from mhbench.running.plan import Plan
         from mhbench.running.session import Session
         from mhbench.tuning.setup import Setup
-        from mhbench.tuning.tune import run_tuning, tuning_suite
+        from mhbench.tuning.tune import run_tuning, tuning_instances
 
         if output is not None:
             check_output(output, [".toml"])
         for text in (text for text in ranges or () if "=" not in text):
             raise InputError(f"write --range as NAME=LOW..HIGH or NAME=A,B, not {text!r}")
         narrowed = dict(text.split("=", 1) for text in ranges or ())
-        suite = tuning_suite(problem, instances, **options.reading(context))
-        setup = Setup(
-            suite,
-            resolve(algorithm),
-            trials,
-            seed,
-            time,
-            evaluations,
-            narrowed,
-            objective,
-            sampler,
-            max_runs,
-        )
+        named = tuning_instances(problem, instances)
+        plan = Plan(named, problem, [algorithm], 1, time, evaluations, reading)
+        setup = Setup(plan, trials, seed, narrowed, objective, sampler, max_runs)
         store = store_or_default(store)
-        with Session(store, jobs, scheduler, timeout, memory, True) as session:
+        with Session(store, **running, progress=True) as session:
             say(
-                f"Tuning {setup.entrant.label} on {suite.name}: "
+                f"Tuning {setup.config.label} on {plan.suite.name}: "
                 f"up to {len(setup.race)} runs a trial, of {setup.budget}."
             )
             found = run_tuning(session, setup)
-        found = dataclasses.replace(
-            found, command=f"{found.command} {shlex.join(options.reading_flags(context))}".strip()
-        )
         if output is None and store is not None:
             output = store.with_name("mhbench-" + re.sub(r"\W+", "-", found.study)[-80:] + ".toml")
         if json:

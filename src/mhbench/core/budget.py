@@ -33,11 +33,6 @@ class Budget:
         built = [f"{self.evaluations:,} evaluations"] if self.evaluations else []
         return " or ".join(time + built)
 
-    def flags(self) -> list[str]:
-        """The command-line options that give this budget."""
-        time = ["--time", f"{self.time:.12g}"] if self.time else []
-        return time + (["--evaluations", str(self.evaluations)] if self.evaluations else [])
-
 
 def positive(name: str, value: object) -> float:
     """`value`, once it is known to be a number above zero and of a sane size."""

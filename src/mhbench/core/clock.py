@@ -10,7 +10,7 @@ from numba.core import event
 
 
 class _Compiler(event.Listener):  # type: ignore[misc]
-    """Adds up the CPU time spent under numba's compiler lock, which is re-entrant."""
+    """Adds up the CPU time spent under numba's compiler lock, which is re-config."""
 
     def __init__(self) -> None:
         self.seconds = 0.0

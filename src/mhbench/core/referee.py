@@ -23,7 +23,7 @@ REFUSED = "refused"
 """The status of a job whose settings do not suit its problem. It is never stored."""
 
 
-class Arena:
+class PreparedInstance:
     """An instance, ready for runs. Each gets a fresh copy whose arrays are read-only."""
 
     def __init__(self, problem: Problem, instance: Any) -> None:
@@ -40,20 +40,20 @@ class Arena:
 
 
 def execute(
-    arena: Arena,
+    instance: PreparedInstance,
     algorithm: Any,
     seed: int,
     budget: Budget,
     heartbeat: Callable[[], None] = lambda: None,
 ) -> Outcome:
     """Run `algorithm` in this process, and referee it."""
-    if arena.obstacle:
-        return Outcome("infeasible", message=arena.obstacle)
-    run = Run(arena.problem, arena.copy(), arena.prepared, seed, budget, heartbeat)
-    return supervise(arena, algorithm, run)
+    if instance.obstacle:
+        return Outcome("infeasible", message=instance.obstacle)
+    run = Run(instance.problem, instance.copy(), instance.prepared, seed, budget, heartbeat)
+    return supervise(instance, algorithm, run)
 
 
-def supervise(arena: Arena, algorithm: Any, run: Run) -> Outcome:
+def supervise(instance: PreparedInstance, algorithm: Any, run: Run) -> Outcome:
     """Let `algorithm` spend `run`, and referee it."""
     try:
         getattr(algorithm, "solve", algorithm)(run)
@@ -67,7 +67,7 @@ def supervise(arena: Arena, algorithm: Any, run: Run) -> Outcome:
         return failure(error, run.seconds, run.evaluations)
     seconds = run.seconds
     try:
-        return _judge(arena, run, seconds)
+        return _judge(instance, run, seconds)
     except Exception as error:
         reason = f"the reported solution cannot be read: {type(error).__name__}: {error}"
         return Outcome(
@@ -91,7 +91,7 @@ def failure(error: BaseException, seconds: float = 0.0, evaluations: int = 0) ->
     return Outcome(status, None, None, seconds, evaluations, None, reason[:2000], text[-20000:])
 
 
-def _judge(arena: Arena, run: Run, seconds: float) -> Outcome:
+def _judge(instance: PreparedInstance, run: Run, seconds: float) -> Outcome:
     claimed, bound = run.best_cost, run.lower_bound
     spent = Outcome("ok", None, _finite(bound), seconds, run.evaluations, trace=_trace(run))
     if run._best is None:
@@ -103,7 +103,7 @@ def _judge(arena: Arena, run: Run, seconds: float) -> Outcome:
     text = to_json(run._encode(run._best))
     wrong = dataclasses.replace(spent, lower_bound=None, solution=text, trace="[]")
     try:
-        cost = float(arena.problem.evaluate(arena.original, json.loads(text)))
+        cost = float(instance.problem.evaluate(instance.original, json.loads(text)))
     except Infeasible as error:
         return _as(wrong, "invalid", f"the reported solution is infeasible: {error}")
     if not math.isfinite(cost) or abs(cost - claimed) > 100 * slack(cost):

@@ -74,12 +74,16 @@ def load(kind: str, name: str) -> Any:
     if target != INTERFACE:
         raise InputError(f"{entry} targets plugin interface {target}; this is {INTERFACE}")
     if kind == "algorithm":
-        suitable = callable(getattr(plugin, "solve", None if isinstance(plugin, type) else plugin))
+        suitable = is_algorithm(plugin)
     else:
         suitable = isinstance(plugin, Problem if kind == "problem" else Suite)
     if not suitable:
         raise InputError(f"{entry} points to {entry.point.value}, which is no {kind}")
     return plugin
+
+
+def is_algorithm(plugin: Any) -> bool:
+    return callable(getattr(plugin, "solve", None if isinstance(plugin, type) else plugin))
 
 
 def survey(kind: str) -> tuple[dict[str, Any], list[str]]:

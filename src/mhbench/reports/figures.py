@@ -12,11 +12,11 @@ from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
 from mhbench.analysis.comparison import Comparison
-from mhbench.analysis.results import Results
 from mhbench.core.errors import InputError, unknown
-from mhbench.core.files import replacing
+from mhbench.reading.files import replacing
 from mhbench.reports import final_figures
 from mhbench.reports.anytime_figures import AnytimeFigures
+from mhbench.reports.result_set import ResultSet
 from mhbench.reports.style import Palette, short, styled
 from mhbench.tuning.outcome import Tuning
 
@@ -44,7 +44,7 @@ class Drawing:
         return buffer.getvalue()
 
 
-def palette_of(results: Results) -> Palette:
+def palette_of(results: ResultSet) -> Palette:
     return Palette(label for comparison in results._comparisons for label in comparison.algorithms)
 
 
@@ -82,7 +82,7 @@ def tuning_drawing(tuning: Tuning) -> Drawing:
     return Drawing("tuning", partial(final_figures.history, tuning), tuning.study)
 
 
-def write_figures(results: Results, path: Path, only: str | None) -> None:
+def write_figures(results: ResultSet, path: Path, only: str | None) -> None:
     """A PDF has a page for each figure. An SVG or PNG has them one above another."""
     palette = palette_of(results)
     found = [drawing for group in results._comparisons for drawing in drawings(group, palette)]

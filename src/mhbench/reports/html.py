@@ -5,11 +5,11 @@ from pathlib import Path
 
 import jinja2
 
-from mhbench.analysis.results import Results
 from mhbench.reports import figures, tables
+from mhbench.reports.result_set import ResultSet
 
 
-def render(results: Results) -> str:
+def render(results: ResultSet) -> str:
     palette = figures.palette_of(results)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),

@@ -11,13 +11,13 @@ from typing import Any
 
 from mhbench.analysis.anytime import COST, EVALUATIONS
 from mhbench.analysis.comparison import Comparison
-from mhbench.analysis.results import Results
 from mhbench.core.errors import InputError
-from mhbench.core.files import replacing, write_file
 from mhbench.core.record import RunRecord
+from mhbench.reading.files import replacing, write_file
+from mhbench.reports.result_set import ResultSet
 
 
-def write_ioh(results: Results, path: Path) -> None:
+def write_ioh(results: ResultSet, path: Path) -> None:
     """A zip file, or a folder of the same content."""
     files = dict(_files(results))
     if path.suffix.lower() == ".zip":
@@ -33,7 +33,7 @@ def write_ioh(results: Results, path: Path) -> None:
         write_file(path / name, text)
 
 
-def _files(results: Results) -> Iterator[tuple[str, str]]:
+def _files(results: ResultSet) -> Iterator[tuple[str, str]]:
     function = 0  # Comparisons get ids of their own, so that no reader pools their budgets.
     for comparison in results._comparisons:
         for instance in comparison.scored:

@@ -3,9 +3,9 @@
 import re
 import unicodedata
 
-from mhbench.analysis.results import Results
 from mhbench.core.text import printable
 from mhbench.reports import tables
+from mhbench.reports.result_set import ResultSet
 
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -39,7 +39,7 @@ def _markdown_table(grid: tables.Grid) -> list[str]:
     return [f"### {_markdown(grid.title)}", "\n".join(lines), _markdown(grid.note)]
 
 
-def markdown(results: Results) -> str:
+def markdown(results: ResultSet) -> str:
     blocks = ["# mhbench report"]
     for comparison in results._comparisons:
         found = comparison.assessment
@@ -98,7 +98,7 @@ def _latex_table(grid: tables.Grid, heading: str) -> list[str]:
     return blocks
 
 
-def latex(results: Results) -> str:
+def latex(results: ResultSet) -> str:
     """A whole document. Each table can be pasted into a paper that loads booktabs and graphicx."""
     preamble = [
         r"\documentclass{article}",

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from mhbench.core.errors import InputError
-from mhbench.core.files import replacing, write_file
 from mhbench.core.problem import Table
+from mhbench.reading.files import replacing, write_file
 
 
 def _inert(value: Any) -> Any:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from mhbench.analysis.results import Results
 from mhbench.core.errors import InputError, unknown
-from mhbench.core.files import replacing, write_file
 from mhbench.core.record import to_json
+from mhbench.reading.files import replacing, write_file
+from mhbench.reports.result_set import ResultSet
 
 IMAGES = (".pdf", ".svg", ".png")
 REPORTS = (".html", ".tex", ".md", ".csv", ".json", *IMAGES, ".ioh", ".zip")
@@ -20,7 +20,7 @@ def check_output(path: Path, suffixes: Sequence[str]) -> None:
         raise InputError(f"cannot write {path}: it is a folder")
 
 
-def json_pieces(results: Results) -> Iterator[str]:
+def json_pieces(results: ResultSet) -> Iterator[str]:
     """One JSON document, a run at a time, so that it is never all in memory."""
     yield '{"runs":['
     for place, run in enumerate(results.runs):
@@ -30,7 +30,7 @@ def json_pieces(results: Results) -> Iterator[str]:
     yield f',\n"tunings":{to_json([tuning.to_dict() for tuning in results.tunings])}}}\n'
 
 
-def write_report(results: Results, path: Path, figure: str | None) -> None:
+def write_report(results: ResultSet, path: Path, figure: str | None) -> None:
     check_output(path, REPORTS)
     suffix = path.suffix.lower()
     if figure is not None and suffix not in IMAGES:

@@ -1,4 +1,4 @@
-"""Runs jobs on a Dask cluster. Each Dask thread keeps a slot, so limits work as they do locally."""
+"""Runs jobs on a Dask cluster. Each Dask thread drives a worker process, limits and all."""
 
 import atexit
 import concurrent.futures
@@ -11,12 +11,12 @@ from typing import Any
 
 import cloudpickle
 
-from mhbench.core import fingerprint
 from mhbench.core.errors import InputError
-from mhbench.core.provenance import provenance
 from mhbench.core.record import Outcome
+from mhbench.running import fingerprint
 from mhbench.running.job import Job, Tag
-from mhbench.running.slot import POLL, Slot
+from mhbench.running.provenance import provenance
+from mhbench.running.worker_process import POLL, WorkerProcess
 
 _local = threading.local()
 
@@ -68,17 +68,17 @@ class ClusterRunner:
         busy: dict[str, tuple[Tag, Any]] = {}
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         # A task's result is rebuilt if its worker dies; scattered data would be lost.
-        parcel_key, parcel = "", None
+        instance_key, pickled = "", None
         window = self._window()
         while True:
             while len(busy) < window and (item := next(waiting, None)) is not None:
                 tag, job = item
-                if job.parcel_key != parcel_key:
-                    parcel_key = job.parcel_key
-                    parcel = self._client.submit(bytes, job.parcel, pure=False)
-                light = _Sealed(dataclasses.replace(job, parcel=None), self._plugins)
+                if job.instance_key != instance_key:
+                    instance_key = job.instance_key
+                    pickled = self._client.submit(bytes, job.pickled, pure=False)
+                light = _OpaqueJob(dataclasses.replace(job, pickled=None), self._plugins)
                 future = self._client.submit(
-                    _run_job, light, parcel, self._session, self._machine, pure=False
+                    _run_job, light, pickled, self._session, self._machine, pure=False
                 )
                 busy[future.key] = tag, future
                 future.add_done_callback(finished.put)
@@ -112,7 +112,7 @@ class ClusterRunner:
         self._client.close()
 
 
-class _Sealed:
+class _OpaqueJob:
     """Hides a job from Dask, which would search a dataclass's fields for futures."""
 
     def __init__(self, job: Job, plugins: list[tuple[str, bytes, Any, str]]) -> None:
@@ -141,29 +141,29 @@ def inspect_worker(plugins: list[tuple[str, bytes, Any, str]]) -> tuple[str, str
     return machine, None
 
 
-def _run_job(sealed: _Sealed, parcel: bytes, session: str, machine: str | None) -> Any:
+def _run_job(opaque: _OpaqueJob, pickled: bytes, session: str, machine: str | None) -> Any:
     import distributed
 
-    if not hasattr(_local, "slot"):
-        _local.slot, _local.session = Slot(), None
-        atexit.register(_local.slot.close)
-    slot: Slot = _local.slot
+    if not hasattr(_local, "process"):
+        _local.process, _local.session = WorkerProcess(), None
+        atexit.register(_local.process.close)
+    process: WorkerProcess = _local.process
     if _local.session != session:
-        # This worker may have joined late, and an older slot may hold code since edited.
-        kind, fault = inspect_worker(sealed.plugins)
+        # This worker may have joined late, and an older process may hold code since edited.
+        kind, fault = inspect_worker(opaque.plugins)
         if fault or machine not in (None, kind):
             raise InputError(
                 f"a worker that joined late {fault or f'is an unlike machine: {kind}'}"
             )
-        slot.close()
+        process.close()
         _local.session = session
     host = distributed.get_worker()
     task = host.state.tasks.get(host.get_current_task())
-    future = slot.submit(dataclasses.replace(sealed.job, parcel=parcel))
+    future = process.submit(dataclasses.replace(opaque.job, pickled=pickled))
     while True:
         concurrent.futures.wait([future], POLL)
-        if (outcome := slot.outcome()) is not None:
+        if (outcome := process.outcome()) is not None:
             return outcome, provenance()
         if task is not None and task.state == "cancelled":
-            slot.close()
+            process.close()
             raise InterruptedError("the command that asked for this run has stopped")

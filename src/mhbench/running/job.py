@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
 from mhbench.core.budget import Budget
-from mhbench.core.entrant import Script
 from mhbench.core.record import Outcome
+from mhbench.reading.scripts import Script
 
 Tag = TypeVar("Tag")
 
@@ -31,8 +31,8 @@ class Limits:
 class Job:
     """One run. It holds no reference value, and needs no file."""
 
-    parcel_key: str
-    parcel: bytes | None
+    instance_key: str
+    pickled: bytes | None
     """The pickled problem and instance; None if the worker already has them."""
     algorithm: bytes
     script: Script | None

@@ -8,10 +8,10 @@ from contextlib import suppress
 from typing import Any
 
 from mhbench.core.clock import COMPILING
-from mhbench.core.provenance import provenance
 from mhbench.core.record import Outcome
 from mhbench.running.job import Job, Tag
-from mhbench.running.slot import POLL, Slot
+from mhbench.running.provenance import provenance
+from mhbench.running.worker_process import POLL, WorkerProcess
 
 
 def cores() -> int:
@@ -23,7 +23,7 @@ class LocalRunner:
     """Workers start when they are first needed, and last until `close`."""
 
     def __init__(self, jobs: int, say: Callable[[str], None]) -> None:
-        self._slots = [Slot() for _ in range(jobs)]
+        self._workers = [WorkerProcess() for _ in range(jobs)]
         self._say: Callable[[str], None] | None = say
 
     def machine(self, plugins: Iterable[tuple[str, Any]], timed: bool) -> str:
@@ -31,36 +31,36 @@ class LocalRunner:
 
     def run(self, jobs: Iterable[tuple[Tag, Job]]) -> Iterator[tuple[Tag, Outcome, dict[str, Any]]]:
         waiting = iter(jobs)
-        busy: dict[Slot, Tag] = {}
-        finished: queue.SimpleQueue[Slot] = queue.SimpleQueue()
+        busy: dict[WorkerProcess, Tag] = {}
+        finished: queue.SimpleQueue[WorkerProcess] = queue.SimpleQueue()
 
-        def feed(slot: Slot) -> None:
+        def feed(process: WorkerProcess) -> None:
             if (item := next(waiting, None)) is not None:
-                busy[slot] = item[0]
-                slot.submit(item[1]).add_done_callback(lambda _: finished.put(slot))
+                busy[process] = item[0]
+                process.submit(item[1]).add_done_callback(lambda _: finished.put(process))
 
-        for slot in self._slots:
-            feed(slot)
-        patrol = time.monotonic() + POLL
+        for process in self._workers:
+            feed(process)
+        next_look = time.monotonic() + POLL
         while busy:
             due = []
             with suppress(queue.Empty):
-                due = [finished.get(timeout=max(0.0, patrol - time.monotonic()))]
-            if time.monotonic() >= patrol:
-                due, patrol = list(busy), time.monotonic() + POLL
-                if self._say is not None and any(slot.compiled for slot in due):
+                due = [finished.get(timeout=max(0.0, next_look - time.monotonic()))]
+            if time.monotonic() >= next_look:
+                due, next_look = list(busy), time.monotonic() + POLL
+                if self._say is not None and any(process.compiled for process in due):
                     self._say(COMPILING)
                     self._say = None
-            for slot in due:
-                if slot in busy and (outcome := slot.outcome()) is not None:
-                    tag = busy.pop(slot)
+            for process in due:
+                if process in busy and (outcome := process.outcome()) is not None:
+                    tag = busy.pop(process)
                     try:
-                        feed(slot)
+                        feed(process)
                     finally:
                         yield tag, outcome, provenance()
 
     def close(self) -> None:
-        for slot in self._slots:
-            slot.stop()
-        for slot in self._slots:
-            slot.close()
+        for process in self._workers:
+            process.stop()
+        for process in self._workers:
+            process.close()

@@ -1,20 +1,26 @@
-"""A comparison to be run, and the description of it that is stored."""
+"""The runs that a command asks for, and the description of them that is stored."""
 
 import dataclasses
 import hashlib
+import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import cloudpickle
 
-from mhbench.core import fingerprint, registry
+from mhbench.core import registry
 from mhbench.core.budget import Budget
-from mhbench.core.entrant import Entrant
 from mhbench.core.errors import InputError, whole_number
-from mhbench.core.suite import Suite
+from mhbench.reading.instances import load
+from mhbench.running import fingerprint
+from mhbench.running.configuration import Configuration, resolve_all
+from mhbench.running.job import Job, Limits
 
 MOST_RUNS = 5_000_000
+
+Task = tuple[int, Configuration, int]
+"""An instance's place in its suite, an algorithm and a seed."""
 
 
 def seed_list(seeds: Any) -> list[int]:
@@ -36,62 +42,89 @@ def run_key(instance: str, algorithm: str, seed: int, budget: Budget) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
-class Field:
-    """A suite's instances, ready to be identified and sent to workers."""
-
-    def __init__(self, suite: Suite) -> None:
-        self.suite = suite
-        self.problem_name, self.problem = registry.find_problem(suite.problem)
-        self.code = fingerprint.code(self.problem)
-        self.digests = [fingerprint.content(self.problem_name, c.instance) for c in suite.cases]
-        self._parcel = (-1, b"")
-
-    def identity(self, entrant: Entrant) -> str:
-        """A problem's code is part of every algorithm that uses its capabilities."""
-        return entrant.identity[:16] + self.code[:16]
-
-    def parcel(self, index: int) -> bytes:
-        if self._parcel[0] != index:
-            try:
-                pickled = cloudpickle.dumps((self.problem, self.suite.cases[index].instance))
-            except Exception as error:
-                name = self.suite.cases[index].name
-                raise InputError(f"{name} cannot be sent to a worker process: {error}") from error
-            self._parcel = (index, pickled)
-        return self._parcel[1]
-
-
-@dataclasses.dataclass
 class Plan:
-    """Every entrant on every instance with every seed."""
+    """Every algorithm on every instance with every seed, each resolved and checked once.
 
-    field: Field
-    entrants: Sequence[Entrant]
-    seeds: Sequence[int]
-    budget: Budget
-    command: str = ""
-    title: str = ""
-    swept: Mapping[str, Sequence[str]] = dataclasses.field(default_factory=dict)
-    """For each label from a grid, the parameters that the grid varies."""
+    The arguments are those of `compare`, and `options` those of `load`.
+    """
 
-    def __post_init__(self) -> None:
-        for entrant in self.entrants:
-            entrant.require(self.field.problem_name, self.field.problem)
+    def __init__(
+        self,
+        instances: Any,
+        problem: Any = None,
+        algorithms: Any = None,
+        seeds: Any = 3,
+        time: float | None = None,
+        evaluations: int | None = None,
+        options: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.options = dict(options or {})
+        self.suite = suite = load(instances, problem, **self.options)
+        self.problem_name, self.problem = registry.find_problem(suite.problem)
+        self.configs = resolve_all(algorithms, self.problem)
+        for config in self.configs:
+            config.require(self.problem_name, self.problem)
+        self.seeds, self.budget = seed_list(seeds), Budget.of(time, evaluations, suite.seconds)
         if self.size > MOST_RUNS:
             raise InputError(f"that is {self.size:,} runs, and the limit is {MOST_RUNS:,}")
+        self.title, self.command = "", self.compare_command(self.configs, len(self.seeds))
+        if self.seeds != list(range(len(self.seeds))):
+            self.command += "  # from Python, with the seeds in the table of runs"
+        self.swept: Mapping[str, Sequence[str]] = {}
+        """For each label from a grid, the parameters that the grid varies."""
+        self._pickled = (-1, b"")
 
     @property
     def size(self) -> int:
-        return len(self.field.digests) * len(self.entrants) * len(self.seeds)
+        return len(self.suite.cases) * len(self.configs) * len(self.seeds)
+
+    @cached_property
+    def code(self) -> str:
+        return fingerprint.code(self.problem)
+
+    @cached_property
+    def digests(self) -> list[str]:
+        return [fingerprint.content(self.problem_name, case.instance) for case in self.suite.cases]
+
+    def identity(self, config: Configuration) -> str:
+        """A problem's code is part of every algorithm that uses its capabilities."""
+        return config.identity[:16] + self.code[:16]
+
+    def key(self, task: Task) -> str:
+        index, config, seed = task
+        return run_key(self.digests[index], self.identity(config), seed, self.budget)
+
+    def job(self, task: Task, limits: Limits) -> Job:
+        index, config, seed = task
+        if self._pickled[0] != index:
+            case = self.suite.cases[index]
+            try:
+                self._pickled = index, cloudpickle.dumps((self.problem, case.instance))
+            except Exception as error:
+                raise InputError(f"{case.name} cannot be sent to a worker: {error}") from error
+        instance = self.digests[index] + self.code, self._pickled[1]
+        return Job(*instance, config.pickled, config.script, seed, self.budget, limits)
+
+    def compare_command(self, configs: Sequence[Configuration], seeds: int = 3) -> str:
+        """The command that runs `configs` on these instances, with this budget."""
+        flags = {"instances": self.suite.name, "problem": self.problem_name, "seeds": seeds}
+        flags |= {"algorithms": ",".join(dict.fromkeys(config.spec for config in configs))}
+        words = [
+            word
+            for name, value in (flags | dataclasses.asdict(self.budget) | self.options).items()
+            if value is not None
+            for word in ("--" + name.replace("_", "-"), str(value))
+        ]
+        return shlex.join(["mhbench", "compare", *words])
 
     @cached_property
     def description(self) -> dict[str, Any]:
         """All that analysis needs besides the runs, as JSON data."""
-        suite = self.field.suite
+        suite = self.suite
         return {
             "title": self.title,
             "command": self.command,
-            "problem": self.field.problem_name,
+            "problem": self.problem_name,
             "suite": suite.name,
             "independent": suite.independent,
             "budget": dataclasses.asdict(self.budget),
@@ -105,16 +138,16 @@ class Plan:
                     "published": [dataclasses.asdict(result) for result in case.published],
                     "notes": list(case.notes),
                 }
-                for case, digest in zip(suite.cases, self.field.digests, strict=True)
+                for case, digest in zip(suite.cases, self.digests, strict=True)
             ],
             "algorithms": [
                 {
-                    "label": entrant.label,
-                    "name": entrant.name,
-                    "params": entrant.params,
-                    "identity": self.field.identity(entrant),
-                    "swept": list(self.swept.get(entrant.label, ())),
+                    "label": config.label,
+                    "name": config.name,
+                    "params": config.params,
+                    "identity": self.identity(config),
+                    "swept": list(self.swept.get(config.label, ())),
                 }
-                for entrant in self.entrants
+                for config in self.configs
             ],
         }

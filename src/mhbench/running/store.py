@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from mhbench.core import fingerprint
 from mhbench.core.errors import InputError
 from mhbench.core.record import Outcome, to_json
+from mhbench.running import fingerprint
 
 FORMAT = 1
 _APPLICATION = 0x4D484243  # "MHBC"

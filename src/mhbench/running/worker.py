@@ -17,33 +17,33 @@ import cloudpickle
 import psutil
 
 from mhbench.core import clock
-from mhbench.core.entrant import run_script
 from mhbench.core.errors import InputError
 from mhbench.core.record import Outcome
-from mhbench.core.referee import REFUSED, Arena, execute, failure, seed_globals
+from mhbench.core.referee import REFUSED, PreparedInstance, execute, failure, seed_globals
+from mhbench.reading.scripts import run_script
 from mhbench.running.job import Job
 
 if sys.platform == "linux":
     import resource
 
 DEADLINE, COMPILED = range(2)
-"""Slots of the board, the numbers that a worker shares with its watchdog. Times are CPU times."""
+"""Places of the numbers that a worker shares with its watchdog. Times are CPU times."""
 
 _SET_UP_SECONDS = 600.0
 _PR_SET_PDEATHSIG = 1
 
 
 class _Worker:
-    def __init__(self, board: Any, alarm: Any) -> None:
-        self._board, self._alarm = board, alarm
+    def __init__(self, shared: Any, alarm: Any) -> None:
+        self._shared, self._alarm = shared, alarm
         self._process = psutil.Process()
         self._key = ""
-        self._arena: Arena | None = None
+        self._instance: PreparedInstance | None = None
         self._left = math.inf
         self._size = 0
         self._cap = -1
         clock.compiler.on_pause, clock.compiler.on_resume = self._pause, self._resume
-        clock.first_compilation.announce = lambda: board.__setitem__(COMPILED, 1.0)
+        clock.first_compilation.announce = lambda: shared.__setitem__(COMPILED, 1.0)
         clock.announce_compilation()
 
     def run(self, job: Job) -> Outcome:
@@ -51,24 +51,24 @@ class _Worker:
         try:
             if job.script is not None:
                 run_script(job.script)
-            if job.parcel_key != self._key:
-                self._key, self._arena = "", None
-                self._arena = Arena(*cloudpickle.loads(job.parcel))
-                self._key = job.parcel_key
-            assert self._arena is not None
+            if job.instance_key != self._key:
+                self._key, self._instance = "", None
+                self._instance = PreparedInstance(*cloudpickle.loads(job.pickled))
+                self._key = job.instance_key
+            assert self._instance is not None
             algorithm = cloudpickle.loads(job.algorithm)
             getattr(algorithm, "warm_up", lambda: None)()
-            return self._execute(self._arena, algorithm, job)
+            return self._execute(self._instance, algorithm, job)
         except InputError as error:
             return Outcome(REFUSED, message=str(error))
         except BaseException as error:
             return failure(error)
         finally:
-            self._board[DEADLINE] = math.inf
+            self._shared[DEADLINE] = math.inf
             with contextlib.suppress(Exception):
                 sys.stdout.flush()
 
-    def _execute(self, arena: Arena, algorithm: Any, job: Job) -> Outcome:
+    def _execute(self, instance: PreparedInstance, algorithm: Any, job: Job) -> Outcome:
         seconds = job.limits.seconds(job.budget)
         renewed = job.budget.time is None and job.limits.timeout is None
 
@@ -88,12 +88,12 @@ class _Worker:
             self._limit_memory(self._process.memory_info().vms + int(job.limits.memory * 2**20))
         self._allow(seconds)
         try:
-            return execute(arena, guarded, job.seed, job.budget, heartbeat)
+            return execute(instance, guarded, job.seed, job.budget, heartbeat)
         finally:
             self._limit_memory(-1)
 
     def _allow(self, seconds: float) -> None:
-        self._board[DEADLINE] = time.process_time() + seconds
+        self._shared[DEADLINE] = time.process_time() + seconds
 
     def _limit_memory(self, cap: int) -> None:
         if sys.platform == "linux" and cap != self._cap:
@@ -104,7 +104,7 @@ class _Worker:
 
     def _pause(self) -> None:
         """Neither the compiler's time nor its memory counts against a run."""
-        self._left = self._board[DEADLINE] - time.process_time()
+        self._left = self._shared[DEADLINE] - time.process_time()
         self._allow(_SET_UP_SECONDS)
         self._size = self._cap - self._process.memory_info().vms if self._cap >= 0 else -1
         self._limit_memory(-1)
@@ -119,7 +119,7 @@ class _Worker:
 _worker: _Worker
 
 
-def start(board: Any, alarm: Any) -> None:
+def start(shared: Any, alarm: Any) -> None:
     """Set up this process. Tracebacks of crashes and hangs are written to the pipe `alarm`."""
     global _worker
     os.dup2(2, 1)
@@ -129,7 +129,7 @@ def start(board: Any, alarm: Any) -> None:
         faulthandler.enable(alarm.fileno(), all_threads=False)
         faulthandler.register(signal.SIGUSR1, alarm.fileno(), all_threads=False)
     _die_with_parent()
-    _worker = _Worker(board, alarm)
+    _worker = _Worker(shared, alarm)
 
 
 def run(job: Job) -> Outcome:

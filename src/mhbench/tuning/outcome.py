@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from mhbench.core.settings_file import write_settings
+from mhbench.reading.settings_file import write_settings
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)

@@ -80,7 +80,7 @@ def _race(
     setup: Setup, scorer: Scorer, settings: dict[str, object], leader: FrozenTrial | None
 ) -> list[float]:
     try:
-        entrant = setup.entrant.with_settings(settings)
+        config = setup.config.with_settings(settings)
     except InputError as error:  # The algorithm's own checks refuse this combination.
         scorer.failures.append(f"error: {error}")
         return [FAILED] * (len(setup.race) if leader is None else 1)
@@ -89,9 +89,9 @@ def _race(
     scores: list[float] = []
     for first in range(0, len(setup.race), _BLOCK):
         try:
-            scores += scorer.scores([entrant], setup.race[first : first + _BLOCK])[0]
+            scores += scorer.scores([config], setup.race[first : first + _BLOCK])[0]
         except InputError as error:
-            if leader is None or not str(error).startswith(entrant.label):
+            if leader is None or not str(error).startswith(config.label):
                 raise
             scorer.failures.append(f"error: {error}")
             return [FAILED]

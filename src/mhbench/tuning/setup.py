@@ -6,12 +6,9 @@ import random
 from collections.abc import Mapping
 from typing import Any
 
-from mhbench.core import fingerprint
-from mhbench.core.budget import Budget
-from mhbench.core.entrant import Entrant
 from mhbench.core.errors import InputError, unknown, whole_number
-from mhbench.core.suite import Suite
-from mhbench.running.plan import Field
+from mhbench.running import fingerprint
+from mhbench.running.plan import Plan
 from mhbench.tuning.objectives import OBJECTIVES
 from mhbench.tuning.space import Space
 
@@ -27,12 +24,9 @@ _HELD_OUT = 0.4
 class Setup:
     def __init__(
         self,
-        suite: Suite,
-        entrant: Entrant,
+        plan: Plan,
         trials: int = TRIALS,
         seed: int = 0,
-        time: float | None = None,
-        evaluations: int | None = None,
         ranges: Mapping[str, Any] | None = None,
         objective: str = "anytime",
         sampler: str = "tpe",
@@ -42,15 +36,14 @@ class Setup:
             raise unknown("objective", objective, OBJECTIVES)
         if sampler not in ("tpe", "random"):
             raise unknown("sampler", sampler, ["tpe", "random"])
-        self.field, self.entrant = Field(suite), entrant
-        entrant.require(self.field.problem_name, self.field.problem)
+        self.plan, self.config = plan, plan.configs[0]
         self.trials, self.seed = whole_number("trials", trials, 1), whole_number("seed", seed, 0)
-        self.budget = Budget.of(time, evaluations, suite.seconds)
+        self.budget = plan.budget
         self.objective, self.sampler = objective, sampler
-        self.space = Space(entrant, ranges or {})
+        self.space = Space(self.config, ranges or {})
         if not self.space.dimensions:
             raise InputError(
-                f"{entrant.label} has no parameter left to tune; declare some with mhbench.param"
+                f"{self.config.label} has no parameter left to tune; declare some with param()"
             )
         self.race, self.validation = self._split()
         self.max_runs = (
@@ -60,11 +53,11 @@ class Setup:
     def _split(self) -> tuple[list[Pair], list[Pair]]:
         draw = random.Random(self.seed).random
         # One instance under two names must not land on both sides.
-        distinct = {digest: index for index, digest in enumerate(self.field.digests)}.values()
-        cases = self.field.suite.cases
-        solvable = [i for i in distinct if not self.field.problem.why_infeasible(cases[i].instance)]
+        distinct = {digest: index for index, digest in enumerate(self.plan.digests)}.values()
+        cases = self.plan.suite.cases
+        solvable = [i for i in distinct if not self.plan.problem.why_infeasible(cases[i].instance)]
         if not solvable:
-            raise InputError(f"every instance of {self.field.suite.name} is infeasible")
+            raise InputError(f"every instance of {self.plan.suite.name} is infeasible")
         order = sorted(solvable, key=lambda _: draw())
         held = round(_HELD_OUT * len(order))
         first = 1_000_000 + 1000 * (self.seed % 1_000_000)  # Far from the seeds of `compare`.
@@ -73,15 +66,15 @@ class Setup:
 
     def name(self, machine: str) -> str:
         """The study's name, which changes with anything that would make its trials unlike."""
-        references = [case.reference and case.reference.value for case in self.field.suite.cases]
+        references = [case.reference and case.reference.value for case in self.plan.suite.cases]
         digest = fingerprint.content(
-            self.field.identity(self.entrant),
-            self.field.digests,
+            self.plan.identity(self.config),
+            self.plan.digests,
             references,
             [dataclasses.astuple(dimension) for dimension in self.space.dimensions],
             (self.race, self.budget, machine, self.objective, self.sampler, self.seed),
         )
-        return f"{self.field.problem_name} {self.entrant.name} {digest[:10]}"
+        return f"{self.plan.problem_name} {self.config.name} {digest[:10]}"
 
 
 def _pairs(instances: list[int], first_seed: int, runs: range) -> list[Pair]:

@@ -4,9 +4,9 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from mhbench.core.entrant import Entrant
 from mhbench.core.errors import InputError, unknown
 from mhbench.core.params import Parameter, parameters, show
+from mhbench.running.configuration import Configuration
 
 
 @dataclasses.dataclass(frozen=True)
@@ -54,18 +54,18 @@ class Dimension:
 class Space:
     """Settings given in the spec are fixed. A preset's are only where the search starts."""
 
-    def __init__(self, entrant: Entrant, ranges: Mapping[str, Any]) -> None:
-        declared = parameters(type(entrant.algorithm))
+    def __init__(self, config: Configuration, ranges: Mapping[str, Any]) -> None:
+        declared = parameters(type(config.algorithm))
         for name in ranges:
             if name not in declared:
                 raise InputError(f"ranges: {unknown('parameter', name, declared)}")
-            if name in entrant.settings:
+            if name in config.settings:
                 raise InputError(f"ranges: {name} is fixed in the spec, so it cannot have a range")
-        self._values = {name: getattr(entrant.algorithm, name) for name in declared}
+        self._values = {name: getattr(config.algorithm, name) for name in declared}
         found = [
             _dimension(p, ranges.get(p.name))
             for p in declared.values()
-            if p.name not in entrant.settings
+            if p.name not in config.settings
         ]
         self.dimensions = self._ordered([dimension for dimension in found if dimension is not None])
 

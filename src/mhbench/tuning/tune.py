@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-import shlex
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -12,10 +11,8 @@ import optuna
 from optuna.trial import FrozenTrial, TrialState
 
 from mhbench.core import registry
-from mhbench.core.entrant import resolve
 from mhbench.core.errors import InputError
-from mhbench.core.sources import load
-from mhbench.core.suite import Suite
+from mhbench.running.plan import Plan
 from mhbench.running.session import Session
 from mhbench.tuning.outcome import Tuning
 from mhbench.tuning.race import estimates, run_trial
@@ -52,19 +49,17 @@ def tune(
     `primal-integral`, `excess` or `gap`, and `sampler` is `tpe` or `random`. The remaining
     arguments are those of `compare`.
     """
-    suite, entrant = tuning_suite(problem, instances), resolve(algorithm)
-    setup = Setup(
-        suite, entrant, trials, seed, time, evaluations, ranges, objective, sampler, max_runs
-    )
+    plan = Plan(tuning_instances(problem, instances), problem, [algorithm], 1, time, evaluations)
+    setup = Setup(plan, trials, seed, ranges, objective, sampler, max_runs)
     with Session(store, jobs, scheduler, timeout, memory, progress) as session:
         return run_tuning(session, setup)
 
 
-def tuning_suite(problem: Any, instances: Any, **options: Any) -> Suite:
+def tuning_instances(problem: Any, instances: Any) -> Any:
     name, found = registry.find_problem(problem)
     if instances is None and found.default_suite is None:
         raise InputError(f"{name} has no default suite; name the instances to tune on")
-    return load(found.default_suite if instances is None else instances, problem, **options)
+    return found.default_suite if instances is None else instances
 
 
 def run_tuning(session: Session, setup: Setup) -> Tuning:
@@ -118,28 +113,20 @@ def _winner(trials: Sequence[FrozenTrial]) -> FrozenTrial:
 
 
 def _conclude(setup: Setup, scorer: Scorer, name: str, trials: Sequence[FrozenTrial]) -> Tuning:
-    best, field = _winner(trials), setup.field
-    winner = setup.entrant.with_settings(best.user_attrs["settings"])
-    specs = [setup.entrant.spec] + [winner.spec] * (winner.params != setup.entrant.params)
-    command = [
-        "mhbench",
-        "compare",
-        "--instances",
-        field.suite.name,
-        "--problem",
-        field.problem_name,
-    ]
+    best, plan = _winner(trials), setup.plan
+    winner = setup.config.with_settings(best.user_attrs["settings"])
+    rivals = [setup.config] + [winner] * (winner.params != setup.config.params)
     return Tuning(
         study=name,
-        problem=field.problem_name,
-        algorithm=setup.entrant.name,
-        suite=field.suite.name,
+        problem=plan.problem_name,
+        algorithm=setup.config.name,
+        suite=plan.suite.name,
         budget=dataclasses.asdict(setup.budget),
         objective=setup.objective,
         best_params=dict(winner.settings),
         best_trial=best.number,
         spec=winner.spec,
-        command=shlex.join([*command, "--algorithms", ",".join(specs), *setup.budget.flags()]),
+        command=plan.compare_command(rivals),
         importance=_importance(trials),
         validation=validate(setup, scorer, winner),
         trials=[

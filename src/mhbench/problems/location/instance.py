@@ -12,6 +12,14 @@ Array = NDArray[Any]
 MOST_SITES = 10_000
 MOST_PAIRS = 25_000_000
 SERVICE_FACTOR = 1.64
+STOCK = (
+    "holding_cost",
+    "order_cost",
+    "inbound_cost",
+    "lead_time",
+    "inventory_capacity",
+    "max_order",
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

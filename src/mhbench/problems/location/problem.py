@@ -11,19 +11,21 @@ from mhbench.core import capabilities
 from mhbench.core.problem import Problem, Table
 from mhbench.core.run import Run
 from mhbench.core.suite import Case
-from mhbench.problems.location import describe, evaluators, generated, reading
-from mhbench.problems.location.assignment_search import AssignmentSearch
-from mhbench.problems.location.branching import SiteBranching
-from mhbench.problems.location.construction import AntConstruction
-from mhbench.problems.location.deep_search import DeepSearch
-from mhbench.problems.location.formulation import formulate
+from mhbench.problems.location import evaluators
+from mhbench.problems.location.exact.branching import SiteBranching
+from mhbench.problems.location.exact.deep_search import DeepSearch
+from mhbench.problems.location.exact.formulation import formulate
+from mhbench.problems.location.exact.relaxation import make_relaxation
+from mhbench.problems.location.files import describe, reading
 from mhbench.problems.location.infeasibility import why_infeasible
 from mhbench.problems.location.instance import Network
 from mhbench.problems.location.model import Prepared, prepare
-from mhbench.problems.location.moves import AssignmentMoves, SiteMoves
-from mhbench.problems.location.relaxation import make_relaxation
-from mhbench.problems.location.selection import SiteSelection
-from mhbench.problems.location.site_search import SiteSearch
+from mhbench.problems.location.search.assignment_search import AssignmentSearch
+from mhbench.problems.location.search.construction import AntConstruction
+from mhbench.problems.location.search.moves import AssignmentMoves, SiteMoves
+from mhbench.problems.location.search.selection import SiteSelection
+from mhbench.problems.location.search.site_search import SiteSearch
+from mhbench.problems.location.suites import generated
 
 
 def _local_search(prepared: Prepared, run: Run) -> capabilities.LocalSearch:
@@ -86,7 +88,7 @@ class LocationProblem(Problem):
         return describe.tables(instance, self.flows(instance, solution))
 
     def draw(self, instance: Network, solution: Mapping[str, Any], axes: Any) -> None:
-        from mhbench.problems.location.picture import draw
+        from mhbench.problems.location.files.picture import draw
 
         draw(instance, self.flows(instance, solution), axes)
 

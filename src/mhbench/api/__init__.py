@@ -1,0 +1,1 @@
+"""The public functions, which join running, tuning and reports."""

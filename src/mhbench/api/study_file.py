@@ -1,0 +1,202 @@
+"""Study files: TOML descriptions of comparisons and tunings. See `docs/experiments.md`."""
+
+import contextlib
+import dataclasses
+import glob
+import itertools
+import math
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from mhbench.core import registry
+from mhbench.core.errors import InputError, unknown
+from mhbench.core.params import show
+from mhbench.core.suite import Suite
+from mhbench.reading.instances import load
+from mhbench.reading.settings_file import read_toml
+from mhbench.running.configuration import Configuration, resolve
+from mhbench.running.external import declare
+from mhbench.running.plan import Plan
+from mhbench.tuning.setup import Setup
+
+_NUMBER = (int, float)
+_SHARED: dict[str, Any] = {
+    "title": str,
+    "problem": str,
+    "instances": (str, list),
+    "options": dict,
+    "references": str,
+    "time": _NUMBER,
+    "evaluations": int,
+}
+_COMPARE = _SHARED | {"algorithms": list, "seeds": (int, list)}
+_TUNE = _SHARED | {"algorithm": str, "trials": int, "seed": int, "ranges": dict, "objective": str}
+_TUNE |= {"sampler": str, "max_runs": int, "output": str}
+_TOP = _COMPARE | {"store": str, "programs": dict, "compare": (list, dict), "tune": (list, dict)}
+_ALGORITHM = {"spec": str, "label": str, "params": dict, "grid": dict}
+_WORDS = {str: "text", int: "a whole number", float: "a number", list: "a list", dict: "a table"}
+
+
+@dataclasses.dataclass
+class Study:
+    plans: list[Plan]
+    tunings: list[tuple[Setup, Path | None]] = dataclasses.field(default_factory=list)
+    """Each tuning, and where its best settings go."""
+    store: Path | None = None
+
+
+def read_study(path: Path) -> Study:
+    """The study, with every name and setting checked. Paths are relative to its file."""
+    document = read_toml(path)
+    with _at(f"{path}:"):
+        return _Reader(path, document).study()
+
+
+@contextlib.contextmanager
+def _at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place} {error}" if place else str(error)) from error
+
+
+def _check(table: Any, keys: Mapping[str, Any]) -> None:
+    if not isinstance(table, dict):
+        raise InputError(f"expected a table, not {table!r}")
+    for key, value in table.items():
+        if key not in keys:
+            raise unknown("key", key, keys)
+        kinds = keys[key] if isinstance(keys[key], tuple) else (keys[key],)
+        if type(value) not in kinds:
+            wanted = "a number" if kinds == _NUMBER else " or ".join(_WORDS[k] for k in kinds)
+            raise InputError(f"{key} must be {wanted}, not {value!r}")
+
+
+class _Reader:
+    def __init__(self, path: Path, document: dict[str, Any]) -> None:
+        _check(document, _TOP)
+        self._path, self._document = path, document
+        self._programs = {}
+        for name, table in document.get("programs", {}).items():
+            with _at(f"programs.{name}:"):
+                _check(table, {"command": list, "params": dict})
+                program = declare(name, table.get("command"), table.get("params", {}), path.parent)
+                self._programs[name] = resolve(program)
+
+    def study(self) -> Study:
+        study = Study([], [], self._file(self._document.get("store")))
+        for place, section in self._sections("compare", _COMPARE):
+            with _at(place):
+                study.plans.append(self._plan(section))
+        for place, section in self._sections("tune", _TUNE):
+            with _at(place):
+                study.tunings.append((self._setup(section), self._file(section.get("output"))))
+        return study
+
+    def _sections(self, kind: str, keys: Mapping[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+        """Each section over the top-level defaults. With no sections, those are one comparison."""
+        defaults = {key: value for key, value in self._document.items() if key in keys}
+        if kind == "compare" and not self._document.keys() & {"compare", "tune"}:
+            yield "", defaults
+        sections = self._document.get(kind, [])
+        for number, section in enumerate(sections if isinstance(sections, list) else [sections], 1):
+            with _at(f"{kind}[{number}]:"):
+                _check(section, keys)
+            inherited = dict(defaults)
+            if section.keys() & {"time", "evaluations"}:
+                inherited |= {"time": None, "evaluations": None}
+            yield f"{kind}[{number}]:", inherited | section
+
+    def _file(self, name: str | None) -> Path | None:
+        return None if name is None else self._path.parent / name
+
+    def _suite(self, section: Mapping[str, Any]) -> Suite:
+        if "instances" not in section:
+            raise InputError("the key instances is missing")
+        names = (
+            section["instances"]
+            if isinstance(section["instances"], list)
+            else [section["instances"]]
+        )
+        with _at("problem:"):
+            if "problem" in section:
+                registry.find_problem(section["problem"])
+        with _at("instances:"):
+            if not all(isinstance(name, str) for name in names):
+                raise InputError("each must be text")
+            return load(
+                [self._locate(name) for name in names],
+                section.get("problem"),
+                references=self._file(section.get("references")),
+                **section.get("options", {}),
+            )
+
+    def _locate(self, name: str) -> str:
+        beside = self._path.parent / name
+        if name.partition("/")[0] in registry.entries("suite") and not beside.is_file():
+            return name
+        if beside.exists():
+            return str(beside)
+        return (
+            str(Path(glob.escape(str(self._path.parent))) / name)
+            if "/" in name or "*" in name
+            else name
+        )
+
+    def _config(self, spec: str) -> Configuration:
+        name, _, settings = spec.partition(":")
+        if name in self._programs:
+            pairs = [item.partition("=") for item in settings.split(":") if item]
+            return self._programs[name].with_settings({key: value for key, _, value in pairs})
+        if name.endswith((".py", ".toml")):
+            return resolve(str(self._path.parent / spec), spec)
+        return resolve(spec)
+
+    def _plan(self, section: Mapping[str, Any]) -> Plan:
+        configs, swept = [], {}
+        for number, item in enumerate(section.get("algorithms", ()), 1):
+            with _at(f"algorithms[{number}]:"):
+                for config, varied in self._expand(
+                    {"spec": item} if isinstance(item, str) else item
+                ):
+                    configs.append(config)
+                    swept[config.label] = varied
+        chosen = configs if "algorithms" in section else None
+        budget = section.get("time"), section.get("evaluations")
+        plan = Plan(self._suite(section), None, chosen, section.get("seeds", 3), *budget)
+        plan.command = shlex.join(["mhbench", "run", str(self._path)])
+        plan.title, plan.swept = section.get("title", ""), swept
+        return plan
+
+    def _expand(self, table: Any) -> Iterator[tuple[Configuration, Sequence[str]]]:
+        _check(table, _ALGORITHM)
+        if "spec" not in table:
+            raise InputError("the key spec is missing")
+        with _at("spec:"):
+            config = self._config(table["spec"])
+        if "params" in table:
+            with _at("params:"):
+                config = config.with_settings(table["params"])
+        label, grid = table.get("label", config.label), table.get("grid", {})
+        with _at("grid:"):
+            for key, values in grid.items():
+                if not isinstance(values, list) or not values:
+                    raise InputError(f"{key} must be a list of values")
+            if math.prod(map(len, grid.values())) > 10_000:
+                raise InputError("more than 10,000 settings; use [[tune]] instead")
+            for values in itertools.product(*grid.values()):
+                point = dict(zip(grid, values, strict=True))
+                name = ":".join([label, *(f"{key}={show(value)}" for key, value in point.items())])
+                yield config.with_settings(point, name), list(grid)
+
+    def _setup(self, section: Mapping[str, Any]) -> Setup:
+        if "algorithm" not in section:
+            raise InputError("the key algorithm is missing")
+        with _at("algorithm:"):
+            config = self._config(section["algorithm"])
+        budget = section.get("time"), section.get("evaluations")
+        plan = Plan(self._suite(section), None, [config], 1, *budget)
+        keys = section.keys() - _SHARED.keys() - {"algorithm", "output"}
+        return Setup(plan, **{key: section[key] for key in keys})

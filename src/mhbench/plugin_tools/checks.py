@@ -1,0 +1,224 @@
+"""Checks that a plugin keeps the rules on which fair results depend."""
+
+import dataclasses
+import json
+import math
+import random
+from collections.abc import Sequence
+from typing import Any
+
+from mhbench.core import registry
+from mhbench.core.budget import Budget
+from mhbench.core.capabilities import Construction, Neighbourhood
+from mhbench.core.errors import InputError, unknown
+from mhbench.core.problem import Problem
+from mhbench.core.record import Outcome
+from mhbench.core.referee import cross_check
+from mhbench.core.suite import Case, Suite
+from mhbench.plugin_tools.probes import Watched, probe_construction, probe_moves
+from mhbench.running.configuration import Configuration, resolve
+from mhbench.running.plan import Plan
+from mhbench.running.session import Session
+from mhbench.tuning.space import Space
+
+_RULES = {
+    "runs": (
+        "runs without error",
+        "Mend the error. To limit an algorithm's problems, set `needs`.",
+    ),
+    "seed": ("the same seed gives the same result", "Draw every random number from run.rng."),
+    "budget": ("budgets are kept", "Test run.done in every loop, and heed run.evaluations_left."),
+    "feasible": (
+        "solutions are feasible",
+        "Give an infeasible solution an infinite cost, or none.",
+    ),
+    "cost": ("solutions are truly costed", "Mend the sum, or leave the cost to run.report."),
+    "bound": ("bounds are valid", "Report only what is proven to lie below every solution."),
+    "instance": ("the instance is not modified", "Copy what you need to change."),
+    "parameters": ("sampled parameters are accepted", "Narrow low, high or choices in param()."),
+    "deltas": ("move deltas agree with the evaluator", "Make sample() price what apply() does."),
+}
+_COUNTED, _TIMED = Budget(evaluations=60), Budget(time=0.2)
+
+
+@dataclasses.dataclass(frozen=True)
+class Finding:
+    rule: str
+    fault: str
+    """Empty if the rule is kept."""
+    remedy: str
+
+    def __str__(self) -> str:
+        return (
+            f"FAILED  {self.rule}: {self.fault} {self.remedy}"
+            if self.fault
+            else f"ok      {self.rule}"
+        )
+
+
+def check_plugin(plugin: Any, *, problem: Any = None) -> None:
+    """Raise AssertionError, with each fault and its remedy, unless a plugin keeps every rule.
+
+    `plugin` is an algorithm or a problem, by name or as an object. An algorithm is tried on the
+    example of every problem that suits it, or of `problem` alone.
+    """
+    faults = [str(finding) for finding in examine(plugin, problem) if finding.fault]
+    if faults:
+        raise AssertionError("\n".join(faults))
+
+
+def examine(plugin: Any, problem: Any = None, progress: bool = False) -> list[Finding]:
+    named = isinstance(plugin, str)
+    if named and ".py:" not in plugin and not plugin.endswith(".toml"):
+        names = [*registry.entries("algorithm"), *registry.entries("problem")]
+        if plugin.partition(":")[0] not in names:
+            raise unknown("plugin", plugin, names)
+    is_problem = isinstance(plugin, Problem) or (
+        isinstance(plugin, type) and issubclass(plugin, Problem)
+    )
+    is_problem |= (
+        named
+        and plugin in registry.entries("problem")
+        and plugin not in registry.entries("algorithm")
+    )
+    with Session(jobs=1, progress=progress) as session:
+        session.limits = dataclasses.replace(session.limits, silence=10.0)
+        checker = _Checker(session)
+        if is_problem:
+            checker.problem(plugin)
+        else:
+            config = resolve(plugin)
+            for plan in _examples(config, problem):
+                checker.algorithm(plan, config)
+    return [
+        Finding(title, checker.faults.get(rule, ""), remedy if rule in checker.faults else "")
+        for rule, (title, remedy) in _RULES.items()
+        if rule in checker.tried | checker.faults.keys()
+    ]
+
+
+def _example(problem: Any, config: Any) -> Plan:
+    name, found = registry.find_problem(problem)
+    return Plan(Suite(name, found, [Case("example", found.example())]), None, [config])
+
+
+def _examples(config: Configuration, problem: Any) -> list[Plan]:
+    if problem is not None:
+        return [_example(problem, config)]
+    problems = registry.survey("problem")[0].values()
+    suited = [p for p in problems if not config.lacks(p) and type(p).example is not Problem.example]
+    if not suited:
+        raise InputError(f"no installed problem offers what {config.label} needs")
+    return [_example(each, config) for each in suited]
+
+
+class _Sampler:
+    """Stands in for an Optuna trial: the low ends, the high ends, or random values."""
+
+    def __init__(self, number: int) -> None:
+        self._number, self._random = number, random.Random(number)
+
+    def _share(self) -> float:
+        return self._number if self._number < 2 else self._random.random()
+
+    def suggest_float(self, name: str, low: float, high: float, log: bool) -> float:
+        share = self._share()
+        return low * (high / low) ** share if log else low + (high - low) * share
+
+    def suggest_int(self, name: str, low: int, high: int, log: bool) -> int:
+        return round(self.suggest_float(name, low, high, log))
+
+    def suggest_categorical(self, name: str, choices: Sequence[Any]) -> Any:
+        return choices[min(len(choices) - 1, int(self._share() * len(choices)))]
+
+
+class _Checker:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self.faults: dict[str, str] = {}
+        self.tried = {"runs"}
+
+    def _run(
+        self, plan: Plan, config: Configuration, budget: Budget, seed: int = 1, blame: str = "runs"
+    ) -> Outcome:
+        """One watched run, with whatever went wrong noted under its rule."""
+        session, plan.budget = self._session, budget
+        task = (0, dataclasses.replace(config, algorithm=Watched(config.algorithm)), seed)
+        try:
+            list(session.run(plan, [task], ""))
+            outcome = session.store.get(plan.key(task))[""][0]
+        except InputError as error:
+            outcome = Outcome("error", message=str(error))
+        rule, _, seen = outcome.message.removeprefix("Violation: ").partition(": ")
+        if outcome.message.startswith("Violation: "):
+            self._note(rule, plan, config, seen)
+        elif outcome.status in ("timeout", "invalid", "error"):
+            wrong = "bound" if "lower bound" in outcome.message else "feasible"
+            rule = {"timeout": "budget", "invalid": wrong, "error": blame}[outcome.status]
+            self._note(rule, plan, config, outcome.message)
+        return outcome
+
+    def _note(self, rule: str, plan: Plan, config: Configuration, seen: str) -> None:
+        self.faults.setdefault(rule, f"{config.label} on {plan.problem_name}: {seen.rstrip('.')}.")
+
+    def algorithm(self, plan: Plan, config: Configuration) -> None:
+        if self.faults.keys() & {"budget", "runs"}:
+            return  # Every further run might hang or fail too.
+        first = self._run(plan, config, _COUNTED)
+        if self.faults.keys() & {"budget", "runs"}:
+            return
+        self.tried |= _RULES.keys() - {"deltas"}
+        again = self._run(plan, config, _COUNTED)
+        if _essence(first) != _essence(again):
+            self._note("seed", plan, config, "two runs with one seed and budget differed")
+        outcomes = [first, self._run(plan, config, _TIMED, seed=2)]
+        self._sampled(plan, config)
+        if any(
+            outcome.lower_bound is not None or outcome.status == "infeasible"
+            for outcome in outcomes
+        ):
+            self._bounds(plan, config, outcomes)
+        elif not self.faults and all(outcome.objective is None for outcome in outcomes):
+            self._note("feasible", plan, config, "it found no feasible solution of the example")
+
+    def _sampled(self, plan: Plan, config: Configuration) -> None:
+        try:
+            space = Space(config, {})
+            for number in range(6 if space.dimensions and not self.faults else 0):
+                variant = config.with_settings(space.draw(_Sampler(number)))
+                self._run(plan, variant, Budget(evaluations=20), blame="parameters")
+        except InputError as error:
+            self._note("parameters", plan, config, str(error))
+
+    def _bounds(self, plan: Plan, config: Configuration, outcomes: list[Outcome]) -> None:
+        """A bound must also lie under what the best other algorithms find."""
+        rivals = map(resolve, filter(None, (plan.problem.default_algorithm, "mmas")))
+        found = [
+            _Checker(self._session)._run(plan, r, _TIMED)
+            for r in rivals
+            if not r.lacks(plan.problem)
+        ]
+        best = min(
+            (x.objective for x in outcomes + found if x.objective is not None), default=math.inf
+        )
+        for outcome in outcomes:
+            if (checked := cross_check(outcome, None, best)) is not outcome:
+                self._note("bound", plan, config, checked.message)
+
+    def problem(self, problem: Any) -> None:
+        plan = _example(problem, probe_moves)
+        for capability, probe in ((Construction, probe_construction), (Neighbourhood, probe_moves)):
+            if capability in plan.problem.offers:
+                self.tried |= {"feasible", "cost", "instance"} | (
+                    {"deltas"} if probe is probe_moves else set()
+                )
+                self._run(plan, resolve(probe), _COUNTED)
+        for config in map(resolve, ("acs", "lh", "macs", "exact")):
+            if not config.lacks(plan.problem):
+                self.algorithm(plan, config)
+
+
+def _essence(outcome: Outcome) -> Any:
+    """All of a run but its times."""
+    steps = [point[1:] for point in json.loads(outcome.trace)]
+    return outcome.status, outcome.solution, outcome.evaluations, steps

@@ -1,0 +1,104 @@
+"""Algorithms that test a plugin from inside a worker, and raise `Violation` at a broken rule."""
+
+import math
+import random
+from typing import Any
+
+import numpy as np
+
+from mhbench.core.capabilities import Construction, LocalSearch, Neighbourhood
+from mhbench.core.errors import Infeasible
+from mhbench.core.run import Overrun, Run
+from mhbench.running import fingerprint
+
+
+class Violation(Exception):
+    """Its text is the rule's name, a colon, and what was seen."""
+
+
+def _verify(run: Run, solution: Any, claimed: float, who: str) -> None:
+    if claimed == math.inf:
+        return
+    try:
+        true = run._problem.evaluate(run.instance, run._encode(solution))
+    except Infeasible as error:
+        raise Violation(f"feasible: {who} gave an infeasible solution: {error}") from None
+    if not math.isclose(true, claimed, rel_tol=1e-7, abs_tol=1e-9):
+        raise Violation(f"cost: {who} gave the cost {claimed:.10g}, which is truly {true:.10g}")
+
+
+class Watched:
+    """Runs an algorithm, and checks every improvement that it reports, not only the last."""
+
+    def __init__(self, algorithm: Any) -> None:
+        self.algorithm = algorithm
+        self.needs = getattr(algorithm, "needs", ())
+
+    def warm_up(self) -> None:
+        getattr(self.algorithm, "warm_up", lambda: None)()
+
+    def solve(self, run: Run) -> None:
+        # Workers seed the shared generators, which would hide a use of them.
+        random.seed()
+        np.random.seed()
+        before, note = fingerprint.content(run.instance), run._note
+        best: list[tuple[Any, float]] = []
+
+        def keep() -> None:
+            note()
+            if run.best is not None and (not best or run.best_cost < best[-1][1]):
+                best.append((run.best, run.best_cost))
+
+        run._note = keep  # type: ignore[method-assign]
+        try:
+            getattr(self.algorithm, "solve", self.algorithm)(run)
+        except Overrun:
+            raise Violation(f"budget: it went on reporting after {run._budget}") from None
+        except ValueError as error:
+            if "read-only" in str(error):
+                raise Violation("instance: it tried to write to the instance's arrays") from error
+            raise
+        if run._late and run._budget.time is None:
+            raise Violation(f"budget: it reported more than {run._budget}")
+        if run.seconds > 1.25 * run._budget.grace + 0.05:
+            raise Violation(f"budget: it took {run.seconds:.2f} s of {run._budget}")
+        if fingerprint.content(run.instance) != before:
+            raise Violation("instance: the instance was different after the run")
+        for solution, cost in best:
+            _verify(run, solution, cost, "it")
+
+
+def probe_construction(run: Run) -> None:
+    construction = run.use(Construction)
+    _verify(run, *construction.greedy(), "Construction.greedy")
+    solutions, costs = construction.build(np.ones(construction.shape), 10)
+    for solution, cost in zip(solutions, costs, strict=True):
+        _verify(run, solution, cost, "Construction.build")
+    used = construction.components(solutions)
+    if len(used) != len(solutions) or used.min() < 0 or used.max() >= math.prod(construction.shape):
+        raise Violation("runs: Construction.components must give flat indices into the trails")
+    for solution, cost in zip(solutions, costs, strict=True) if run.offers(LocalSearch) else ():
+        search = run.use(LocalSearch)
+        for method in (search.improve, search.intensify):
+            better, lower = method(solution)
+            _verify(run, better, lower, f"LocalSearch.{method.__name__}")
+            if lower > cost + 1e-9 * abs(cost):
+                raise Violation(f"cost: LocalSearch.{method.__name__} made a solution worse")
+
+
+def probe_moves(run: Run) -> None:
+    moves = run.use(Neighbourhood)
+    cost = next(filter(math.isfinite, (moves.start() for _ in range(20))), None)
+    if cost is None:
+        raise Violation("runs: Neighbourhood.start found no feasible solution of the example")
+    _verify(run, moves.current(), cost, "Neighbourhood.start")
+    for _ in range(300):
+        rows, deltas = moves.sample(4)
+        for place in np.flatnonzero(np.isfinite(deltas))[:1]:
+            expected, cost = cost + deltas[place], moves.apply(rows[place])
+            try:
+                _verify(run, moves.current(), expected, "its delta")
+                _verify(run, moves.current(), cost, "Neighbourhood.apply")
+            except Violation as error:
+                seen = str(error).partition(": ")[2]
+                raise Violation(f"deltas: after the move {rows[place].tolist()}, {seen}") from None

@@ -1,0 +1,1 @@
+"""The Lagrangian relaxations, and what they rule out."""

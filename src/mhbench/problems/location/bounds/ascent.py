@@ -1,0 +1,52 @@
+"""A whole subgradient ascent on the site relaxation, without a return to Python."""
+
+from typing import Any
+
+import numpy as np
+
+from mhbench.kernels import cpu_seconds, kernel
+from mhbench.kernels.subgradient import CENTRE, TRIAL, advance
+from mhbench.problems.location.bounds.fixing import Shares, tally
+from mhbench.problems.location.bounds.site_relaxation import Dual, allow_for, relax
+from mhbench.problems.location.instance import Array
+from mhbench.problems.location.model import Lists, Model
+
+
+@kernel
+def ascend(
+    model: Model,
+    lists: Lists,
+    state: Array,
+    dual: Dual,
+    ascent: Any,
+    shares: Shares,
+    steps: int,
+    goal: Any,
+    seconds: float,
+) -> tuple[float, float]:
+    """Take `steps` steps. `goal` is the bound so far, the bound that prunes, and the best cost.
+
+    `dual` ends up solved at the best multipliers. Returns that bound (minus infinity if time
+    ran out) and the total weight of the shares, which is 0 if the relaxation is a solution.
+    """
+    deadline = cpu_seconds() + seconds
+    states, vectors = ascent
+    lower, enough, upper = goal
+    total = 0.0
+    for step in range(steps + 1):
+        seconds = deadline - cpu_seconds() if seconds < np.inf else seconds
+        if seconds <= 0.0:
+            break
+        allow_for(dual.scalars, len(state), upper, max(lower, states[0].best))
+        bound = relax(
+            model, lists, state, vectors[TRIAL if step < steps else CENTRE], dual, seconds
+        )
+        if bound >= enough or bound == -np.inf:
+            return bound, 1.0
+        if tally(dual, shares, step + 1.0):
+            return bound, 0.0
+        total += step + 1.0
+        if step == steps:
+            return bound, total
+        advance(states, vectors, bound, dual.gradient, upper)
+    return -np.inf, 1.0

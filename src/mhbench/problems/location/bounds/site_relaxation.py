@@ -1,0 +1,262 @@
+"""The site relaxation: price the rule that each customer is served once.
+
+Each site picks its most profitable customers, and the cheapest sites that can hold all demand open.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mhbench.kernels import cpu_seconds, flag, inline, kernel, subroutine, wide
+from mhbench.problems.location.bounds.knapsack import fill, new_scratch, pack
+from mhbench.problems.location.bounds.pooling_knapsack import new_pooling_scratch, pool
+from mhbench.problems.location.instance import Array
+from mhbench.problems.location.model import Lists, Model
+from mhbench.problems.location.sorting import new_items, put, sort_items
+
+CLOSED, FREE, OPEN = -1, 0, 1
+
+# Entries of `scalars`: the price of capacity among sites, how far that price misjudges the best
+# choice of sites, how far a pooling site's bound may fall short of its best set, and when to stop.
+PRICE, MISJUDGED, TOLERANCE, DEADLINE = range(4)
+
+# One site's part of the relaxation.
+SUBPROBLEM = np.dtype(
+    [
+        ("value", "f8"),  # A lower bound on what opening the site adds to the relaxation.
+        ("relaxed", "f8"),  # The weaker bound that `price` gives.
+        ("price", "f8"),  # Of a unit of capacity.
+        ("fraction", "f8"),  # With split demand, the share taken of the first customer left out.
+        ("demand", "f8"),  # Demand, variance and cost of the customers with no other site.
+        ("variance", "f8"),
+        ("cost", "f8"),
+        ("count", "i4"),  # Candidates.
+        ("taken", "i4"),  # The first `taken` candidates are accepted.
+        ("state", "i4"),
+        ("solved", "?"),
+        ("opens", "?"),
+    ],
+    align=True,
+)
+CANDIDATE = np.dtype([("profit", "f8"), ("customer", "i4"), ("pair", "i4")])
+
+
+class Dual(NamedTuple):
+    """A solved relaxation, and the scratch to solve it."""
+
+    sites: Array
+    candidates: Array  # Sites by customers.
+    gradient: Array
+    scalars: Array
+    items: Array
+    pooling: tuple[Array, Array, Array]
+    knapsack: tuple[Array, Array]
+
+
+def new_dual(customers: int, sites: int) -> Dual:
+    most = max(customers, sites)
+    return Dual(
+        np.zeros(sites, SUBPROBLEM),
+        np.empty((sites, customers), CANDIDATE),
+        np.zeros(customers),
+        np.zeros(4),
+        new_items(most),
+        new_pooling_scratch(customers),
+        new_scratch(),
+    )
+
+
+@kernel
+def allow_for(scalars: Array, sites: int, upper: float, lower: float) -> None:
+    """Let sites be solved roughly while the duality gap is wide."""
+    gap = min(upper - lower, 0.05 * upper)
+    scalars[TOLERANCE] = 0.2 * gap / sites if 0.0 < gap < np.inf else 0.0
+
+
+@inline
+def _collect(model: Model, lists: Lists, state: Array, multipliers: Array, dual: Dual) -> float:
+    """Hand each site its profitable candidates, and return the sum of the multipliers in play."""
+    rate = np.inf if model.pooling else 0.0
+    for site in range(len(state)):
+        part = dual.sites[site]
+        part.count, part.taken, part.state = 0, 0, state[site]
+        part.demand = part.variance = part.cost = part.fraction = 0.0
+        if model.pooling:
+            rate = min(rate, model.sites[site].order_cost / model.sites[site].max_order)
+    total = 0.0
+    for customer in range(len(multipliers)):
+        first, last = lists.start[customer], lists.start[customer + 1]
+        demand = model.customers[customer].demand
+        dual.gradient[customer] = 0.0 if last - first == 1 else 1.0
+        if last == first:
+            return np.inf
+        if last - first == 1:
+            part = dual.sites[lists.site[first]]
+            part.state = OPEN
+            part.demand += demand
+            part.variance += model.customers[customer].variance
+            part.cost += model.cost[customer, lists.site[first]]
+            continue
+        worth = multipliers[customer]
+        total += worth
+        for pair in range(first, last):
+            site = lists.site[pair]
+            profit = worth - model.cost[customer, site]
+            if profit <= rate * demand:
+                break
+            own = model.sites[site]
+            if model.pooling and profit * own.max_order <= own.order_cost * demand:
+                continue  # A customer adds at least this much to the cost of ordering.
+            part = dual.sites[site]
+            candidate = dual.candidates[site, part.count]
+            candidate.profit, candidate.customer, candidate.pair = profit, customer, pair
+            part.count += 1
+    return total
+
+
+@subroutine
+def solve_site(model: Model, dual: Dual, index: int, cutoff: float) -> None:
+    """Solve one site's knapsack, or stop at a proof that its value is at least `cutoff`."""
+    site, part, candidates, items = (
+        model.sites[index],
+        dual.sites[index],
+        dual.candidates[index],
+        dual.items,
+    )
+    constant, count = site.fixed_cost + part.cost, wide(part.count)
+    room = site.capacity - part.demand
+    if not model.pooling:
+        profit = weight = 0.0
+        priced = part.price * room
+        for place in range(count):
+            size = model.customers[candidates[place].customer].size
+            profit += candidates[place].profit
+            weight += size
+            priced += max(0.0, candidates[place].profit - part.price * size)
+        part.solved = weight <= room
+        if part.solved:
+            part.taken, part.price, priced = count, 0.0, profit
+        part.value = part.relaxed = constant - priced
+        if part.solved or part.value >= cutoff:
+            return
+    for place in range(count):
+        customer = candidates[place].customer
+        put(items[place], customer, candidates[place].profit, model.customers[customer].size)
+        items[place].pair = candidates[place].pair
+    if model.pooling:
+        base, scratch = (part.demand, part.variance), dual.pooling
+        limits = (cutoff - constant, dual.scalars[TOLERANCE], dual.scalars[DEADLINE])
+        value, part.solved = pool(site, model.customers, items, count, base, limits, scratch)
+        part.value = part.relaxed = constant + value
+        _accept(part, candidates, items)
+        return
+    sort_items(items, count)
+    taken, profit, weight = fill(items, count, room)
+    part.price = items[taken].ratio if taken < count else 0.0
+    part.value = part.relaxed = constant - profit - (room - weight) * part.price
+    part.solved = model.split or part.value < cutoff
+    if model.split:
+        part.fraction = (room - weight) / items[taken].weight if taken < count else 0.0
+    elif part.solved:
+        part.value = constant - pack(items, count, room, dual.knapsack)[0]
+    _accept(part, candidates, items)
+
+
+@inline
+def _accept(part: Any, candidates: Array, items: Array) -> None:
+    """Write the items back as candidates, those taken first."""
+    place = 0
+    for take in range(1, -1, -1):
+        for index in range(part.count):
+            item = items[index]
+            if item.take == take:
+                candidate = candidates[place]
+                candidate.profit, candidate.customer, candidate.pair = (
+                    item.profit,
+                    item.index,
+                    item.pair,
+                )
+                place += 1
+        if take == 1:
+            part.taken = place
+
+
+@subroutine
+def cover(model: Model, dual: Dual, keep: bool) -> float:
+    """The least value of sites that hold all demand, as a knapsack of the sites left closed.
+
+    With `keep`, the choice and the price of capacity are written down.
+    """
+    items, count, total, surplus = dual.items, wide(0), 0.0, -model.need
+    for index in range(len(dual.sites)):
+        part, capacity = dual.sites[index], model.sites[index].capacity
+        if keep:
+            part.opens = part.state != CLOSED
+        if part.state == CLOSED:
+            continue
+        surplus += capacity
+        if part.state == OPEN or part.value <= 0.0:
+            total += part.value
+        else:
+            put(items[count], index, part.value, capacity)
+            count += 1
+    if surplus < 0.0:
+        return np.inf
+    sort_items(items, count)
+    saved, relaxed, price = pack(items, count, surplus, dual.knapsack)
+    closed = 0.0
+    for place in range(count):
+        if items[place].take:
+            closed += items[place].profit
+            if keep:
+                dual.sites[items[place].index].opens = False
+        else:
+            total += items[place].profit
+    if keep:
+        dual.scalars[PRICE], dual.scalars[MISJUDGED] = price, relaxed - closed
+    return total - (saved - closed if saved > closed * (1 + 1e-12) else 0.0)
+
+
+@kernel
+def relax(
+    model: Model, lists: Lists, state: Array, multipliers: Array, dual: Dual, seconds: float
+) -> float:
+    """The bound at these multipliers, with its subgradient in `dual.gradient`.
+
+    A site is solved exactly only if it might open. Minus infinity means that time ran out.
+    """
+    deadline = cpu_seconds() + seconds if model.pooling or model.cost.size > 200_000 else np.inf
+    dual.scalars[DEADLINE] = deadline
+    total = _collect(model, lists, state, multipliers, dual)
+    if total == np.inf:
+        return total
+    margin = dual.scalars[MISJUDGED] + 0.01 * model.spread
+    for index in range(len(state)):
+        part, site = dual.sites[index], model.sites[index]
+        if part.state == CLOSED:
+            continue
+        if (part.variance if model.pooling else part.demand) > site.capacity:
+            return np.inf
+        if part.count > 20 and deadline < np.inf and cpu_seconds() > deadline:
+            return -np.inf
+        cutoff = np.inf if part.state == OPEN else dual.scalars[PRICE] * site.capacity + margin
+        solve_site(model, dual, index, cutoff)
+    pending = True
+    while pending:
+        opened, pending = cover(model, dual, flag(True)), False
+        if opened == np.inf:
+            return opened
+        for index in range(len(state)):
+            if dual.sites[index].opens and not dual.sites[index].solved:
+                if deadline < np.inf and cpu_seconds() > deadline:
+                    return -np.inf
+                solve_site(model, dual, index, np.inf)
+                pending = True
+    for index in range(len(state)):
+        part = dual.sites[index]
+        if part.opens:
+            for place in range(part.taken):
+                dual.gradient[dual.candidates[index, place].customer] -= 1.0
+            if part.fraction > 0.0:
+                dual.gradient[dual.candidates[index, part.taken].customer] -= part.fraction
+    return total + opened

@@ -1,0 +1,34 @@
+"""The capacitated facility location problem."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from mhbench.problems.location import evaluators
+from mhbench.problems.location.instance import Network
+from mhbench.problems.location.model import Prepared
+from mhbench.problems.location.problem import LocationProblem
+from mhbench.problems.location.search.site_search import SiteSearch
+
+
+class Cflp(LocationProblem):
+    """Capacitated facility location, where demand may be split."""
+
+    name = "cflp"
+    split = True
+    default_suite = "cflp-small"
+
+    def flows(self, instance: Network, solution: Mapping[str, Any]) -> list[evaluators.Flow]:
+        return evaluators.split_flows(instance, solution)
+
+    def encode(self, prepared: Prepared, solution: Any) -> dict[str, Any]:
+        if len(solution) == prepared.shape[0]:
+            return {"flows": [[site, j, 1.0] for j, site in enumerate(solution.tolist())]}
+        search = SiteSearch(prepared, None)
+        search.serve(search.used(solution))
+        demand = prepared.model.customers["demand"].tolist()
+        flows = [
+            [site, customer, amount / demand[customer] if demand[customer] else 1.0]
+            for site, count in enumerate(search.flows.hubs["count"])
+            for customer, amount in search.flows.lanes[site, :count].tolist()
+        ]
+        return {"flows": sorted(flows, key=lambda flow: (flow[1], flow[0]))}

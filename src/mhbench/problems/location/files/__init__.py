@@ -1,0 +1,1 @@
+"""Spreadsheets and public layouts in; tables and pictures out."""

@@ -1,0 +1,78 @@
+"""Guided construction: a trail for each pairing of a customer and a site."""
+
+import math
+
+import numpy as np
+
+from mhbench.core.capabilities import Construction
+from mhbench.core.errors import unknown
+from mhbench.core.run import Run
+from mhbench.kernels import new_stream
+from mhbench.problems.location.instance import Array
+from mhbench.problems.location.model import Lists, Prepared
+from mhbench.problems.location.search.ants import LOAD, AntScratch, Rule, build_colony
+from mhbench.problems.location.search.site_search import SiteSearch
+
+_EVERY_SITE = np.zeros(0, bool)
+
+
+class AntConstruction(Construction):
+    """Ants take customers largest first. With split demand, they settle only which sites open."""
+
+    def __init__(self, prepared: Prepared, run: Run, visibility: str = "marginal") -> None:
+        if visibility not in ("marginal", "static"):
+            raise unknown("visibility", visibility, ["marginal", "static"])
+        self._prepared, self._run, self._static = prepared, run, visibility == "static"
+        self.shape = customers, sites = prepared.shape
+        self.decisions = customers
+        allowed = Lists(
+            np.zeros(customers + 1, np.int32), np.empty(customers * sites + 1, np.uint16)
+        )
+        scratch = np.zeros(sites, LOAD), np.empty(sites, np.int64), np.empty(sites)
+        self._scratch = AntScratch(prepared.order, *scratch, allowed, new_stream(run.rng))
+        self._offsets = np.arange(customers) * sites
+        self._search = SiteSearch(prepared, run) if prepared.model.split else None
+        # Between the whole fixed cost, which opens too few sites, and one customer's share of it.
+        self._opening = 1 / math.sqrt(customers / prepared.likely_sites)
+
+    def greedy(self, within: Array | None = None) -> tuple[Array, float]:
+        solutions, costs = self.build(np.ones(self.shape), 1, q0=1.0, within=within)
+        return solutions[0], float(costs[0])
+
+    def build(
+        self,
+        trails: Array,
+        ants: int,
+        *,
+        beta: float = 2.0,
+        q0: float = 0.0,
+        fade: float = 0.0,
+        fade_to: float = 0.0,
+        within: Array | None = None,
+    ) -> tuple[Array, Array]:
+        if trails.shape != self.shape or (within is not None and within.shape != self.shape[1:]):
+            raise ValueError(
+                f"trails must have the shape {self.shape}, and a mask one entry a site"
+            )
+        rule = Rule(
+            float(beta), float(q0), float(fade), float(fade_to), self._static, self._opening
+        )
+        solutions, costs = np.empty((ants, self.decisions), np.int32), np.empty(ants)
+        mask = _EVERY_SITE if within is None else within.astype(bool, copy=False)
+        model, lists, seconds = self._prepared.model, self._prepared.lists, self._run.seconds_left
+        built = build_colony(
+            model, lists, self._scratch, rule, trails, mask, solutions, costs, seconds
+        )
+        if self._search is None:
+            return solutions[:built], costs[:built]
+        served = []
+        for solution in solutions[:built]:
+            served.append(self._search.complete(np.bincount(solution, minlength=self.shape[1]) > 0))
+            if self._run.seconds_left <= 0:
+                break
+        return np.array([solution for solution, _ in served]), np.array(
+            [cost for _, cost in served]
+        )
+
+    def components(self, solutions: Array) -> Array:
+        return solutions[:, : self.decisions] + self._offsets

@@ -1,0 +1,1 @@
+"""The built-in suites, and the values known for public instances."""

@@ -1,0 +1,1 @@
+"""Users' files: text, sheets, numbers, references, settings, and finding instances."""

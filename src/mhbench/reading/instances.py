@@ -1,0 +1,169 @@
+"""Finds the instances that a user names: a suite, a member, a file, a folder or a glob."""
+
+import dataclasses
+import glob
+import inspect
+import math
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from mhbench.core import registry
+from mhbench.core.errors import InputError, unknown
+from mhbench.core.problem import Problem
+from mhbench.core.suite import Case, Reference, Suite
+from mhbench.reading.references import read_references
+
+_NOT_INSTANCES = {".md", ".csv", ".tsv", ".html", ".toml", ".sqlite", ".pdf", ".png", ".py"}
+_NOT_INSTANCES |= {".opt", ".tour", ".sqlite-wal", ".sqlite-shm"}
+
+
+def load(instances: Any, problem: Any = None, *, references: Any = None, **options: Any) -> Suite:
+    """The suite for a name, a member such as `miranda98/49`, a path, a glob or a list of them.
+
+    Files need a `problem`, and `options` such as `format` go to its reader. `references` is a
+    CSV file, or a mapping from instance names to best known costs. `Case` and `Suite` objects
+    and bare instances are taken too.
+    """
+    options = {name: value for name, value in options.items() if value is not None}
+    items = list(instances) if isinstance(instances, list) else [instances]
+    if not items:
+        raise InputError("name at least one instance")
+    parts = [_one(item, problem, options) for item in items]
+    names = {registry.find_problem(part.problem)[0] for part in parts}
+    if problem is not None:
+        names.add(registry.find_problem(problem)[0])
+    if len(names) > 1:
+        raise InputError(f"{parts[0].name}: instances of {' and '.join(sorted(names))} do not mix")
+    suite = parts[0] if len(parts) == 1 else _merge(parts)
+    cases = list(suite.cases)
+    if not cases:
+        raise InputError(f"{suite.name} holds no instances")
+    if len({case.name for case in cases}) < len(cases):
+        raise InputError(f"{suite.name}: two instances have the same name")
+    if references is not None:
+        cases = _refer(cases, references, names.pop(), options.get("capacity"))
+    return dataclasses.replace(suite, cases=cases)
+
+
+def _merge(parts: list[Suite]) -> Suite:
+    return Suite(
+        ",".join(part.name for part in parts),
+        parts[0].problem,
+        [case for part in parts for case in part.cases],
+        seconds=max(part.seconds for part in parts),
+        independent=all(part.independent for part in parts),
+    )
+
+
+def _one(item: Any, problem: Any, options: Mapping[str, Any]) -> Suite:
+    if isinstance(item, Suite):
+        return item
+    if not isinstance(item, str | os.PathLike):
+        if problem is None:
+            raise InputError("say which problem these instances belong to")
+        case = item if isinstance(item, Case) else Case("instance", item)
+        return Suite(case.name, problem, [case])
+    text = os.fspath(item)
+    head, _, member = text.partition("/")
+    suites = registry.entries("suite")
+    if isinstance(item, str) and head in suites and not os.path.isfile(text):
+        if options:
+            raise InputError(f"{', '.join(options)} applies to files, and {head} is a suite")
+        return _member(registry.load("suite", head), head, member)
+    paths = [Path(text)] if os.path.exists(text) else _glob(text)
+    if not paths and "," in text:
+        return load([part.strip() for part in text.split(",") if part.strip()], problem, **options)
+    if not paths:
+        if re.search(r"[/\\.*]", text):
+            raise InputError(f"no file or folder matches {text}; suites: {', '.join(suites)}")
+        raise unknown("suite or path", text, suites)
+    if problem is None:
+        choices = ", ".join(registry.entries("problem"))
+        raise InputError(f"say which problem {text} holds, with --problem: {choices}")
+    name, reader = registry.find_problem(problem)
+    files = [file for path in paths for file in _instances_in(path)]
+    return Suite(text, problem, [_read(name, reader, file, options) for file in files])
+
+
+def _member(suite: Suite, name: str, member: str) -> Suite:
+    """The suite, or one member of it, with cases named `suite/member`."""
+    cases = {case.name: case for case in suite.cases}
+    if member and member not in cases:
+        names = list(cases)
+        shown = names if len(names) < 12 else [*names[:3], "...", names[-1]]
+        raise InputError(f"{name} has no member {member!r}; choose from: {', '.join(shown)}")
+    chosen = [cases[member]] if member else cases.values()
+    return dataclasses.replace(
+        suite,
+        name=f"{name}/{member}" if member else name,
+        cases=[dataclasses.replace(case, name=f"{name}/{case.name}") for case in chosen],
+    )
+
+
+def _natural(path: Path) -> list[Any]:
+    pieces = re.split(r"([0-9]+)", str(path))
+    return [int(piece) if index % 2 else piece for index, piece in enumerate(pieces)]
+
+
+def _wanted(path: Path) -> bool:
+    hidden = path.name.startswith((".", "~$")) or path.stem.lower() in ("readme", "license")
+    return not hidden and path.suffix.lower() not in _NOT_INSTANCES
+
+
+def _glob(pattern: str) -> list[Path]:
+    return sorted(filter(_wanted, map(Path, glob.glob(pattern, recursive=True))), key=_natural)
+
+
+def _instances_in(path: Path) -> list[Path]:
+    """A folder of nothing but CSV sheets is one instance; any other holds one in each entry."""
+    if not path.is_dir():
+        return [path]
+    try:
+        entries = sorted(path.iterdir(), key=_natural)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    sheets = {entry.name.lower() for entry in entries if entry.suffix.lower() == ".csv"}
+    files = list(filter(_wanted, entries))
+    if sheets and (not files or sheets & {"sites.csv", "customers.csv"}):
+        return [path]
+    return files
+
+
+def _read(name: str, problem: Problem, path: Path, options: Mapping[str, Any]) -> Case:
+    taken = list(inspect.signature(problem.read).parameters.values())[1:]
+    if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in taken):
+        for option in options.keys() - {parameter.name for parameter in taken}:
+            raise unknown(f"option for {name} files:", option, [p.name for p in taken])
+    try:
+        case = problem.read(path, **options)
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"{name} cannot read {path}: {type(error).__name__}: {error}") from error
+    return dataclasses.replace(case, name=path.as_posix())
+
+
+def _refer(cases: list[Case], given: Any, problem: str, capacity: Any) -> list[Case]:
+    """Attach the user's reference values. A name matches the end of an instance's path."""
+    if isinstance(given, Mapping):
+        table = {
+            str(name): value if isinstance(value, Reference) else Reference(float(value))
+            for name, value in given.items()
+        }
+        if not all(math.isfinite(reference.value) for reference in table.values()):
+            raise InputError("reference values must be finite numbers")
+    else:
+        table = read_references(Path(given), problem, capacity)
+
+    def find(case: Case) -> Reference | None:
+        parts = case.name.split("/")
+        tails = ["/".join(parts[start:]) for start in range(len(parts))]
+        names = [form for tail in tails for form in (tail, os.path.splitext(tail)[0])]
+        return next((table[name] for name in names if name in table), None)
+
+    if not any(map(find, cases)):
+        raise InputError(f"no reference value is named after an instance such as {cases[0].name}")
+    return [dataclasses.replace(case, reference=find(case) or case.reference) for case in cases]

@@ -1,0 +1,46 @@
+"""Loads what a user names as `file.py:Name`."""
+
+import hashlib
+import sys
+import types
+from pathlib import Path
+from typing import Any
+
+from mhbench.core.errors import InputError, unknown
+
+Script = tuple[str, str, str]
+"""A user's file, as it travels to workers: module name, path and source."""
+
+
+def from_file(name: str) -> Any:
+    file, _, attribute = name.rpartition(":")
+    path = Path(file).resolve()
+    try:
+        source = path.read_text(encoding="utf-8-sig")
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"cannot read {file}: {getattr(error, 'strerror', error)}") from error
+    digest = hashlib.sha256(f"{path}\0{source}".encode()).hexdigest()[:12]
+    try:
+        module = run_script((f"mhbench_script_{digest}", str(path), source))
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{file} failed to load: {type(error).__name__}: {error}") from error
+    own = [k for k, v in vars(module).items() if getattr(v, "__module__", "") == module.__name__]
+    if not hasattr(module, attribute):
+        raise unknown(f"name in {file}:", attribute, own)
+    return getattr(module, attribute)
+
+
+def run_script(script: Script) -> types.ModuleType:
+    """Import a user's file from its text, so that an edit during a study changes nothing."""
+    name, path, source = script
+    if name not in sys.modules:
+        module = sys.modules[name] = types.ModuleType(name)
+        vars(module).update(__file__=path, __mhbench_source__=source)
+        if str(Path(path).parent) not in sys.path:
+            sys.path.append(str(Path(path).parent))
+        try:
+            exec(compile(source, path, "exec"), vars(module))
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return sys.modules[name]

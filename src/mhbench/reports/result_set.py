@@ -1,0 +1,67 @@
+"""The results of one or more comparisons."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from mhbench.analysis.comparison import Comparison
+from mhbench.analysis.summary import summarise
+from mhbench.analysis.verdict import assessed
+from mhbench.core.record import RunRecord
+from mhbench.tuning.outcome import Tuning
+
+_TEXT = ("problem", "instance", "algorithm", "label", "seed", "status")
+_MEASURES = ("objective", "lower_bound", "gap", "seconds", "evaluations", "seconds_to_best")
+
+
+class ResultSet:
+    """Runs of different problems, suites, budgets or machines are kept apart, never pooled."""
+
+    def __init__(self, comparisons: Sequence[Comparison]) -> None:
+        self._groups = list(comparisons)
+        self.runs: list[RunRecord] = [run for group in comparisons for run in group.runs]
+        self.tunings: list[Tuning] = []
+
+    @property
+    def _comparisons(self) -> list[Comparison]:
+        """With their statistics, which take time and so wait until they are wanted."""
+        return list(map(assessed, self._groups))
+
+    def __repr__(self) -> str:
+        return f"<Results: {len(self.runs):,} runs, {len(self.tunings)} tunings>"
+
+    def summary(self) -> list[dict[str, Any]]:
+        """One row for each algorithm in each comparison, and for each published result."""
+        return [row for group in self._groups for row in summarise(group)]
+
+    def table(self) -> dict[str, list[Any]]:
+        """One row a run, by column: `pandas.DataFrame` and `polars.DataFrame` take it as it is."""
+        rows = [(group, run) for group in self._groups for run in group.runs]
+        columns = {name: [getattr(run, name) for _, run in rows] for name in (*_TEXT, *_MEASURES)}
+        columns["reference"] = [group.targets.get(run.instance) for group, run in rows]
+        columns["excess"] = [None if r.objective is None else g.excess(r) for g, r in rows]
+        for name in ("title", "suite"):
+            columns[name] = [getattr(group, name) for group, _ in rows]
+        for name in ("time", "evaluations"):
+            columns[f"budget_{name}"] = [getattr(group.budget, name) for group, _ in rows]
+        columns["machine"] = [run.provenance["machine"] for _, run in rows]
+        columns["message"] = [run.message for _, run in rows]
+        for prefix, tables in (
+            ("factor", [group.cases[run.instance].factors for group, run in rows]),
+            ("param", [run.params for _, run in rows]),
+        ):
+            for name in dict.fromkeys(name for table in tables for name in table):
+                columns[f"{prefix}_{name}"] = _one_type([table.get(name) for table in tables])
+        return columns
+
+    def statistics(self) -> list[dict[str, Any]]:
+        """For each comparison: ranks, tests, effect sizes, warnings and the verdict."""
+        return [group.assessment for group in self._comparisons]
+
+
+def _one_type(values: list[Any]) -> list[Any]:
+    """A column of one type, as polars requires."""
+    kinds = {type(value) for value in values if value is not None}
+    if len(kinds) <= 1 and list not in kinds:
+        return values
+    convert = float if kinds == {int, float} else str
+    return [None if value is None else convert(value) for value in values]

@@ -1,0 +1,190 @@
+"""Turns what a user gives as an algorithm into one ready to run."""
+
+import copy
+import dataclasses
+import re
+import sys
+import types
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+
+from mhbench.core import registry
+from mhbench.core.errors import InputError, unknown
+from mhbench.core.params import parameters, show
+from mhbench.core.problem import Problem
+from mhbench.reading.scripts import Script, from_file
+from mhbench.reading.settings_file import read_settings
+from mhbench.running import fingerprint
+
+_FILE_SPEC = re.compile(r"(?P<name>.+\.py:\w+|.+\.toml)(?::(?P<settings>.*))?")
+USUAL = ("as", "acs", "mmas", "ras", "lh", "acs-lh")
+
+
+@dataclasses.dataclass(frozen=True)
+class Configuration:
+    """An algorithm with its settings."""
+
+    name: str
+    label: str
+    base: Any
+    """The class, object or function that the settings apply to."""
+    settings: Mapping[str, Any]
+    algorithm: Any
+
+    @property
+    def spec(self) -> str:
+        """The spec that makes this configuration again."""
+        return ":".join([self.name, *(f"{k}={show(v)}" for k, v in self.settings.items())])
+
+    @cached_property
+    def params(self) -> dict[str, Any]:
+        """Every parameter's value, defaults included."""
+        names = parameters(type(self.algorithm)) or getattr(self.algorithm, "__dict__", {})
+        values = {name: getattr(self.algorithm, name) for name in names if name[0] != "_"}
+        return {name: _simple(value) for name, value in values.items()}
+
+    @cached_property
+    def identity(self) -> str:
+        """A digest of the algorithm's code and state, which includes its parameters."""
+        return fingerprint.code(self.algorithm)
+
+    @cached_property
+    def pickled(self) -> bytes:
+        try:
+            return cloudpickle.dumps(self.algorithm)
+        except Exception as error:
+            raise InputError(f"{self.label} cannot be sent to a worker process: {error}") from error
+
+    @property
+    def script(self) -> Script | None:
+        module = sys.modules.get(getattr(self.base, "__module__", ""))
+        if module is None or not hasattr(module, "__mhbench_source__"):
+            return None
+        return module.__name__, str(module.__file__), module.__mhbench_source__
+
+    def with_settings(
+        self, settings: Mapping[str, Any], label: str | None = None
+    ) -> "Configuration":
+        return _configure(self.name, self.base, {**self.settings, **settings}, label)
+
+    def lacks(self, problem: Problem) -> list[str]:
+        """The capabilities that this algorithm needs and `problem` does not offer."""
+        needs = getattr(self.algorithm, "needs", ())
+        return [need.__name__ for need in needs if need not in problem.offers]
+
+    def require(self, name: str, problem: Problem) -> None:
+        """Raise InputError unless this algorithm can run on `problem`, here."""
+        if missing := self.lacks(problem):
+            raise InputError(
+                f"{self.label} needs {' and '.join(missing)}, which {name} does not offer"
+            )
+
+
+def resolve(given: Any, label: str | None = None) -> Configuration:
+    """The configuration for a spec, a settings file, a class, an object or a function."""
+    if isinstance(given, Configuration):
+        return given if label is None else dataclasses.replace(given, label=label)
+    if isinstance(given, str | Path):
+        return _from_spec(str(given).strip(), label)
+    if not registry.is_algorithm(given):
+        raise InputError(f"{given!r} is no algorithm: it needs a solve(run) method")
+    origin = given if isinstance(given, type | types.FunctionType) else type(given)
+    name = registry.name_of("algorithm", origin) or origin.__name__
+    if origin is given:
+        return _configure(name, given, {}, label)
+    changed = {
+        key: getattr(given, key)
+        for key, parameter in parameters(origin).items()
+        if isinstance(getattr(given, key), str | int | float)
+        and getattr(given, key) != parameter.default
+    }
+    config = Configuration(name, name, given, changed, given)
+    return dataclasses.replace(config, label=label or config.spec)
+
+
+def resolve_all(given: Any, problem: Problem) -> list[Configuration]:
+    """Configurations for a list, comma-separated specs, or a mapping from labels."""
+    if given is None:
+        usual = [config for config in map(resolve, USUAL) if not config.lacks(problem)]
+        if not usual:
+            raise InputError("none of the usual algorithms suits this problem; name some")
+        return usual
+    if isinstance(given, str):
+        given = [spec for spec in given.split(",") if spec.strip()]
+    if isinstance(given, Mapping):
+        configs = [resolve(algorithm, str(label)) for label, algorithm in given.items()]
+    else:
+        configs = [resolve(item) for item in (given if isinstance(given, Iterable) else [given])]
+    if not configs:
+        raise InputError("name at least one algorithm")
+    labels = [config.label for config in configs]
+    for label in labels:
+        if labels.count(label) > 1:
+            raise InputError(f"two algorithms are called {label!r}; drop one or label them")
+    return configs
+
+
+def _from_spec(spec: str, label: str | None) -> Configuration:
+    match = _FILE_SPEC.fullmatch(spec)
+    name, text = (match["name"], match["settings"]) if match else spec.partition(":")[::2]
+    settings: dict[str, Any] = {}
+    for item in text.split(":") if text else ():
+        key, equals, value = (part.strip() for part in item.partition("="))
+        if not equals:
+            raise InputError(f"{spec}: write each setting as name=value, not {item!r}")
+        if key in settings:
+            raise InputError(f"{spec}: {key} is set twice")
+        settings[key] = value
+    if name.endswith(".toml"):
+        saved, values = read_settings(Path(name))
+        return _from_spec(saved, None).with_settings(values | settings, label or spec)
+    if name.endswith(".py"):
+        raise InputError(f"name the algorithm in the file too, as {name}:MyAlgorithm")
+    base = from_file(name) if match else registry.load("algorithm", name)
+    if not registry.is_algorithm(base):
+        raise InputError(f"{name} is no algorithm: it needs a solve(self, run) method")
+    return _configure(name, base, settings, label)
+
+
+def _configure(
+    name: str, base: Any, settings: Mapping[str, Any], label: str | None
+) -> Configuration:
+    declared = parameters(base if isinstance(base, type) else type(base))
+    presets = getattr(base, "presets", {})
+    accepted: dict[str, Any] = {}
+    values: dict[str, Any] = {}
+    try:
+        for key, value in settings.items():
+            if key == "preset" and presets:
+                if not isinstance(value, str) or value not in presets:
+                    raise unknown("preset", value, presets)
+                accepted[key], values = value, {**presets[value], **values}
+            elif key in declared:
+                accepted[key] = values[key] = declared[key].accept(value)
+            else:
+                raise unknown("setting", key, [*declared, *(["preset"] if presets else [])])
+        if isinstance(base, type):
+            algorithm = base(**values)
+        else:
+            algorithm = dataclasses.replace(base, **values) if values else copy.copy(base)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    except Exception as error:
+        raise InputError(f"{name} cannot be set up: {type(error).__name__}: {error}") from error
+    config = Configuration(name, name, base, accepted, algorithm)
+    return dataclasses.replace(config, label=label or config.spec)
+
+
+def _simple(value: Any) -> Any:
+    """A parameter's value as JSON can hold it."""
+    if isinstance(value, float):
+        return value if abs(value) < float("inf") else str(value)
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, list | tuple) and len(value) <= 100:
+        return [_simple(item) for item in value]
+    return f"<{getattr(value, '__name__', type(value).__name__)}>"

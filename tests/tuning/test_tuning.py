@@ -1,0 +1,145 @@
+import dataclasses
+
+import optuna
+import pytest
+from helpers import Guess, Off, numbers
+
+import mhbench
+from mhbench.core.budget import Budget
+from mhbench.core.record import Outcome
+from mhbench.running.configuration import resolve
+from mhbench.running.plan import Plan
+from mhbench.tuning import race
+from mhbench.tuning.objectives import score
+from mhbench.tuning.space import Space
+
+
+class Dials(mhbench.Algorithm):
+    miss: int = mhbench.param(20, low=0, high=40)
+    scale: float = mhbench.param(1.0, low=0.01, high=100.0, log=True)
+    extra: int = mhbench.param(1, low=0, high=3, when={"mode": "fancy"})
+    mode: str = mhbench.param("plain", choices=["plain", "fancy", "broken"])
+
+    def solve(self, run):
+        assert self.mode != "broken"
+        run.report([run.instance + self.miss + int(run.rng.integers(3))])
+
+
+def tune(algorithm=Dials, suite=None, **options):
+    return mhbench.tune(
+        Guess(), algorithm, suite or numbers(12), **{"evaluations": 2, "jobs": 1} | options
+    )
+
+
+@pytest.fixture(scope="module")
+def tuned():
+    return tune(trials=25)
+
+
+def test_tuning_finds_and_validates_better_settings(tuned):
+    assert tuned.trials[0]["params"] == {"miss": 20, "scale": 1.0, "mode": "plain"}
+    assert tuned.best_params["miss"] < 8
+    assert tuned.validation["better"]
+    assert tuned.validation["interval"][1] < 0
+    assert tuned.validation["unseen_instances"]
+    assert tuned.importance["miss"] > tuned.importance["scale"]
+
+
+def test_poor_trials_stop_early_and_failures_cost_a_finite_penalty(tuned):
+    broken = [trial for trial in tuned.trials if trial["params"]["mode"] == "broken"]
+    assert broken
+    assert all(
+        t["state"] == "pruned" and t["runs"] < tuned.trials[0]["runs"] and 1 < t["value"] < 3
+        for t in broken
+    )
+
+
+def test_conditional_parameters_follow_their_condition(tuned):
+    assert all(("extra" in t["params"]) == (t["params"]["mode"] == "fancy") for t in tuned.trials)
+
+
+def test_validation_shares_no_seed_or_instance_with_the_race():
+    from mhbench.tuning.setup import Setup
+
+    setup = Setup(Plan(numbers(12), None, [Dials]))
+    for raced, held in zip(
+        zip(*setup.race, strict=True), zip(*setup.validation, strict=True), strict=True
+    ):
+        assert set(raced).isdisjoint(held)
+
+
+def test_it_says_so_when_nothing_beats_the_defaults():
+    tuning = tune(Off, numbers(1), trials=4)
+    assert not tuning.validation["better"]
+    assert "fresh seeds only" in tuning.validation["verdict"]
+    assert "Keep the defaults" in tuning.validation["verdict"]
+
+
+def test_an_interrupted_study_resumes_to_the_same_trials(tmp_path, monkeypatch):
+    """With no known optima, so that the references must survive too."""
+    suite = dataclasses.replace(
+        numbers(), cases=[dataclasses.replace(c, reference=None) for c in numbers().cases]
+    )
+    store, racing, calls = tmp_path / "s.db", race._race, []
+
+    def interrupted(*arguments):
+        calls.append(racing(*arguments))
+        if len(calls) == 12:
+            raise KeyboardInterrupt
+        return calls[-1]
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(race, "_race", interrupted)
+        tune(suite=suite, trials=15, store=store)
+    resumed = tune(suite=suite, trials=15, store=store, jobs=2)
+    assert resumed.to_dict() == tune(suite=suite, trials=15).to_dict()
+    study = optuna.load_study(study_name=resumed.study, storage=f"sqlite:///{store}")
+    assert (len(study.trials), study.best_trial.number) == (15, resumed.best_trial)
+    changes = ({"evaluations": 3}, {"ranges": {"miss": (0, 30)}}, {"suite": numbers(7)})
+    others = [tune(**{"suite": suite, "trials": 2, "store": store} | change) for change in changes]
+    assert [len(other.trials) for other in others] == [2, 2, 2]
+    assert len(mhbench.load_results(store).tunings) == 4
+
+
+def test_fixing_narrowing_and_a_limit_on_runs():
+    tuning = tune(
+        resolve(Dials).with_settings({"mode": "plain"}),
+        ranges={"miss": (30, 35)},
+        trials=99,
+        max_runs=60,
+    )
+    assert all(
+        set(t["params"]) == {"miss", "scale"} and 30 <= t["params"]["miss"] <= 35
+        for t in tuning.trials
+    )
+    assert 40 < sum(trial["runs"] for trial in tuning.trials) <= 60
+    assert "worse than the defaults" in tuning.validation["verdict"]
+
+
+def test_the_hybrids_space():
+    names = {dimension.name for dimension in Space(resolve("acs-lh"), {}).dimensions}
+    assert names >= {"ants", "q0", "beta", "evaporation", "local_evaporation", "step_rule"}
+    assert "intensify" not in {
+        d.name for d in Space(resolve("acs-lh:preset=castillo2008"), {}).dimensions
+    }
+
+
+def test_objectives_on_a_worked_trace():
+    # No solution for 2 of 10 evaluations, then a gap of 50/150 for 3, then none.
+    outcome = Outcome("ok", 100.0, 90.0, trace="[[0, 2, 150, null], [0, 5, 100, 90]]")
+    sooner = dataclasses.replace(outcome, trace="[[0, 2, 150, null], [0, 3, 100, 90]]")
+    budget = Budget(evaluations=10)
+    assert score("primal-integral", outcome, 100, budget) == pytest.approx(0.2 + 0.3 / 3)
+    assert score("anytime", sooner, 100, budget) < score("anytime", outcome, 100, budget)
+    assert score("excess", outcome, 125, budget) == pytest.approx(-0.2)
+    assert score("gap", outcome, 100, budget) == pytest.approx(0.1)
+
+
+def test_the_command_saves_settings_that_other_commands_accept(cli):
+    found = cli("tune uflp acs:beta=1 --trials 3 --evaluations 5 --range ants=2..4 --json").json
+    run = cli(
+        "solve uflp uflp-small/1 --algorithm", found["settings_file"], "--evaluations", 5, "--json"
+    ).json
+    assert found["best_params"].items() <= run["params"].items()
+    assert found["best_params"]["beta"] == 1
+    assert "Verdict" in cli(found["command"].removeprefix("mhbench"), "--seeds", 1).stdout
