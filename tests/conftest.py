@@ -1,4 +1,5 @@
 import json
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -8,6 +9,9 @@ import pytest
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared" / "data"
 MHBENCH = [sys.executable, "-m", "mhbench"]
+CASES = ROOT / "tests" / "cases"
+# A background job inherits an ignored SIGINT, and would pass that on.
+INTERRUPTIBLE = {"text": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """Small random networks, and their optima by brute force. Nothing here uses the search code."""
 
+import dataclasses
 import itertools
 import math
 
@@ -42,6 +43,31 @@ def random_network(problem, seed, sites=None, customers=None):
     elif problem != "uflp":
         extras["capacity"] = np.bincount(witness, demand, sites) * slack
     return Network(cost=cost, fixed_cost=draw(300, sites), demand=demand, **extras)
+
+
+def extreme_network(problem, seed):
+    """The same kind of network in other units, with some fixed costs that dwarf the rest."""
+    network, rng = random_network(problem, seed), np.random.default_rng([seed, 99])
+    money, amount = 10.0 ** rng.choice([-6, 0, 0, 7]), 10.0 ** rng.choice([-8, -3, 0, 6, 11])
+    huge = rng.random(network.sites) < rng.choice([0, 0.5, 1])
+    changes = {
+        "cost": network.cost * money,
+        "fixed_cost": (network.fixed_cost + huge * 1e9 / max(1, money)) * money,
+        "demand": network.demand * amount,
+    }
+    if network.capacity is not None:
+        changes["capacity"] = network.capacity * amount
+    if (stock := network.inventory) is not None:
+        changes["inventory"] = dataclasses.replace(
+            stock,
+            variance=stock.variance * amount**2,
+            holding_cost=stock.holding_cost * money / amount,
+            order_cost=stock.order_cost * money,
+            inbound_cost=stock.inbound_cost * money / amount,
+            inventory_capacity=stock.inventory_capacity * amount,
+            max_order=stock.max_order * amount,
+        )
+    return dataclasses.replace(network, **changes)
 
 
 def subset_costs(network, site):
@@ -88,12 +114,13 @@ def split_cost(network, mask):
     if not opened or network.capacity[mask].sum() < network.demand.sum() * (1 - 1e-9):
         return math.inf
     allowed = np.isfinite(cost).ravel()
+    money, amount = cost[np.isfinite(cost)].max(initial=0) or 1.0, network.demand.max() or 1.0
     result = linprog(
-        np.where(allowed, cost.ravel(), 0),
-        np.kron(np.eye(opened), network.demand),
-        network.capacity[mask],
+        np.where(allowed, cost.ravel(), 0) / money,
+        np.kron(np.eye(opened), network.demand / amount),
+        network.capacity[mask] / amount,
         np.tile(np.eye(network.customers), opened),
         np.ones(network.customers),
         [(0, float(free)) for free in allowed],
     )
-    return result.fun + network.fixed_cost[mask].sum() if result.status == 0 else math.inf
+    return result.fun * money + network.fixed_cost[mask].sum() if result.status == 0 else math.inf

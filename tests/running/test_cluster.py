@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import psutil
@@ -23,7 +24,7 @@ def cluster(tmp_path_factory):
     options = {
         "cwd": folder,
         "stderr": subprocess.DEVNULL,
-        "env": os.environ | {"PYTHONPATH": str(Path(__file__).parent)},
+        "env": os.environ | {"PYTHONPATH": str(Path(__file__).parent.parent)},
     }
     local = [
         "--host",
@@ -56,8 +57,6 @@ def cluster(tmp_path_factory):
 
 def test_limits_hold_on_a_cluster(cluster):
     def sleeps(run):
-        import time
-
         time.sleep(600)
 
     def crashes(run):
@@ -106,3 +105,25 @@ def test_losing_a_worker_midway_changes_no_result(cluster, tmp_path):
     there = mhbench.compare(numbers(4), scheduler=address, **options)
     assert marker.exists()
     assert essence(there.runs) == essence(mhbench.compare(numbers(4), **options).runs)
+
+
+def test_a_deserted_cluster_says_so_and_keeps_what_is_finished(
+    cluster, tmp_path, capsys, monkeypatch
+):
+    """Last, since it leaves the cluster with no worker."""
+    monkeypatch.setattr("mhbench.running.cluster._LONGEST_WAIT", 3)
+
+    def ends_its_worker(run):
+        if run.seed == 3:
+            time.sleep(0.5)
+            worker = psutil.Process().parent()
+            for process in (worker.parent(), worker):
+                if "worker" in process.cmdline() or process == worker:
+                    process.kill()
+        run.report([0])
+
+    options = {"seeds": 4, "evaluations": 1, "store": tmp_path / "s.db", "scheduler": cluster[0]}
+    with pytest.raises(mhbench.InputError, match="workers are gone"):
+        mhbench.compare(numbers(1), [ends_its_worker], **options)
+    assert "Waiting" in capsys.readouterr().err
+    assert mhbench.load_results(tmp_path / "s.db").runs

@@ -7,7 +7,7 @@ import time
 
 import psutil
 import pytest
-from conftest import MHBENCH
+from conftest import INTERRUPTIBLE, MHBENCH
 from helpers import numbers, wait_for
 
 from mhbench.api.functions import carry_out
@@ -87,9 +87,10 @@ def test_each_fault_is_recorded_and_the_rest_go_on(cli):
 def test_stopping_keeps_finished_runs_and_leaves_no_worker(cli, tmp_path, stop):
     command = "compare --instances uflp-small/1 --algorithms faulty.py:hangs_on_seed_one --time 100 --jobs 1"
     with subprocess.Popen(
-        [*MHBENCH, *command.split()], cwd=tmp_path, stderr=subprocess.PIPE, text=True
+        [*MHBENCH, *command.split()], cwd=tmp_path, stderr=subprocess.PIPE, **INTERRUPTIBLE
     ) as process:
         wait_for((tmp_path / "hanging").exists)
+        time.sleep(0.3)
         workers = psutil.Process(process.pid).children(recursive=True)
         process.send_signal(stop)
         assert "Traceback" not in process.communicate(timeout=20)[1]

@@ -1,16 +1,21 @@
 """The store loses nothing, and shows nothing stale."""
 
 import contextlib
+import os
 import shutil
 import sqlite3
 import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 from conftest import MHBENCH, ROOT
 from helpers import Guess, Off, essence, numbers, wait_for
 
 import mhbench
+from mhbench.core.record import Outcome
 from mhbench.running import local
+from mhbench.running.store import Store
 
 MINE = """
 from sibling import SITE
@@ -176,3 +181,38 @@ def test_files_of_format_1_still_open(tmp_path):
         == 3
     )
     assert len(mhbench.run_study(old / "study.toml", store=tmp_path / "old.db", jobs=1).runs) == 2
+
+
+def put(store, names):
+    for name in names:
+        store.put(name, "", ("uflp", "x", "a", "{}", 0, None, 1), Outcome("ok", 1.0), {})
+
+
+def test_opening_a_store_twice_loses_no_run(tmp_path):
+    path = tmp_path / "s.db"
+    other = "from test_store import *; s = Store(Path(sys.argv[1])); put(s, sys.argv[2]); s.close()"
+    with contextlib.closing(Store(path)) as store:
+        for mine, theirs in (("abc", "def"), ("ghi", "jkl")):
+            put(store, mine)
+            Store(path, write=False).close()
+            environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+            subprocess.run([sys.executable, "-c", other, path, theirs], env=environment, check=True)
+    assert stored(path) == 12
+
+
+def test_the_one_file_soon_holds_every_finished_run(tmp_path):
+    with contextlib.closing(Store(tmp_path / "s.db")) as store:
+        put(store, map(str, range(2000)))
+        wait_for(lambda: stored(shutil.copy(tmp_path / "s.db", tmp_path / "copy.db")) == 2000, 10)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["copy.db", "s.db"]
+
+
+def test_runs_that_a_full_disk_refuses_are_still_found(tmp_path):
+    said = []
+    with contextlib.closing(Store(Path(tmp_path / "s.db"), warn=said.append)) as store:
+        store.query("PRAGMA max_page_count = 1")
+        put(store, map(str, range(500)))
+        store.commit()
+        assert store.get("499")[""][0].objective == 1.0
+    assert len(said) == 1
+    assert "full" in said[0]

@@ -1,173 +1,188 @@
 """The baseline: a general solver on the problem's mixed-integer model, with one thread."""
 
-import importlib
+import atexit
+import contextlib
+import importlib.util
 import math
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from mhbench.core.algorithm import Algorithm
-from mhbench.core.capabilities import MipModel
+from mhbench.core.capabilities import Array, Construction, LocalSearch, MipModel
 from mhbench.core.errors import InputError
 from mhbench.core.run import Run
 
-_TOLERANCE = 1e-6
-"""The solvers work to this relative accuracy, so a bound so near a solution's cost proves it."""
+_ROUNDING = 1e-9
+_WIDE = 1e6
+"""Coefficients so far apart defeat the solvers' tolerances, so their claims need a second solve."""
 
 
 class Mip(Algorithm):
-    """MIP solver: HiGHS, or SCIP where the model has cones."""
+    """MIP solver from a greedy start: HiGHS, or SCIP where the model has cones."""
 
     needs = (MipModel,)
 
     def warm_up(self) -> None:
-        try:
-            for module in ("highspy", "pyscipopt", "scipy.sparse"):
-                importlib.import_module(module)
-        except ImportError as error:
-            raise InputError(f"{error.name} is missing: install the extra mhbench[mip]") from error
+        for module in ("highspy", "pyscipopt"):
+            if importlib.util.find_spec(module) is None:
+                raise InputError(f"{module} is missing: install the extra mhbench[mip]")
+        import scipy.sparse  # noqa: F401
+
+        _solver.start()
 
     def solve(self, run: Run) -> None:
+        search = run.use(LocalSearch) if run.offers(LocalSearch) else None
+        if run.offers(Construction):
+            solution, cost = run.use(Construction).greedy()
+            run.report(solution, cost, evaluations=0)
         model = run.use(MipModel)
-        (_scip if model.cones else _highs)(model, _Reporter(run, model), run)
+        scaled, unit, doubtful = _scale(model, run.best_cost)
+        claims = []
+        for careful in (False, True):
+            start = None if run.best is None else model.values_of(run.best)
+            settings = {"seed": run.seed % 2**31, "nodes": run.evaluations_left, "start": start}
+            messages = _solver.solve(scaled | settings | {"careful": careful}, run)
+            claims.append(_follow(messages, model, unit, run, trusted=not doubtful))
+            if run.seconds_left <= 0:
+                return
+            if search is not None and run.best is not None and claims[-1] >= _nearly(run.best_cost):
+                # A solution that the solver says is optimal must be a local optimum too.
+                run.report(*search.improve(run.best), evaluations=0)
+            claims = [claim for claim in claims if not _refuted(claim, run)]
+            if (claims and not doubtful and claims[0] < math.inf) or not run.evaluations_left:
+                break
+        if len(claims) == 2 or (claims and not doubtful and claims[0] < math.inf):
+            run.report_bound(min(*claims, run.best_cost))
 
 
-class _Reporter:
-    """Passes on what a solver finds as it finds it. A node counts as an evaluation."""
-
-    def __init__(self, run: Run, model: MipModel) -> None:
-        self._run, self._model = run, model
-        self._late = 0
-
-    def _in_time(self) -> bool:
-        """A solver's last words are passed on, but not so many that the harness would stop it."""
-        self._late += self._run.seconds_left <= 0
-        return self._late <= 3
-
-    def solution(self, values: Any) -> None:
-        if self._in_time():
-            self._run.report(*self._model.decode(np.asarray(values)), evaluations=0)
-
-    def progress(self, bound: float, nodes: int) -> None:
-        run = self._run
-        if not self._in_time():
-            return
-        run.count(min(run.evaluations_left, max(0, nodes - run.evaluations)))
-        if bound == math.inf and run.best is None:
-            run.report_bound(bound)
-        elif math.isfinite(bound):
-            margin = _TOLERANCE * max(1.0, abs(bound))
-            run.report_bound(
-                run.best_cost if bound >= run.best_cost - margin else bound - 1e-3 * margin
-            )
+def _nearly(cost: float) -> float:
+    return cost - 1e-6 * abs(cost) if cost < math.inf else cost
 
 
-def _highs(model: MipModel, reporter: _Reporter, run: Run) -> None:
-    import highspy
+def _refuted(bound: float, run: Run) -> bool:
+    return bound > run.best_cost + _ROUNDING * max(abs(run.best_cost), 1e-3)
 
-    solver, lp, matrix = highspy.Highs(), highspy.HighsLp(), model.matrix.tocsr()
-    options = {
-        "output_flag": False,
-        "threads": 1,
-        "random_seed": run.seed % 2**31,
-        "mip_rel_gap": 0.0,
+
+def _follow(
+    messages: Iterator[Any], model: MipModel, unit: float, run: Run, trusted: bool
+) -> float:
+    """Pass on solutions, and bounds short of a proof. Returns the solver's last bound."""
+    bound, before = -math.inf, run.evaluations
+    for kind, *facts in messages:
+        if kind == "solution":
+            run.report(*model.decode(facts[0]), evaluations=0)
+            continue
+        bound = facts[0] * unit
+        # A node counts as an evaluation.
+        run.count(min(run.evaluations_left, max(0, before + facts[1] - run.evaluations)))
+        if trusted and bound < _nearly(run.best_cost):
+            run.report_bound(bound - _ROUNDING * abs(bound))
+    return bound
+
+
+def _scale(model: MipModel, cost: float) -> tuple[dict[str, Any], float, bool]:
+    """The model in sizes that suit absolute tolerances, its unit of cost, and if doubt remains.
+
+    Factors are powers of two, which round nothing.
+    """
+    matrix = model.matrix.tocsr().astype(float)
+    matrix.eliminate_zeros()
+    sizes, rows = np.abs(matrix.data), np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+    most, least = np.zeros(matrix.shape[0]), np.full(matrix.shape[0], np.inf)
+    np.maximum.at(most, rows, sizes)
+    np.minimum.at(least, rows, sizes)
+    factors = _factor(most, 1.0, 2.0**17)
+    matrix.data *= factors[rows]
+    objective = np.asarray(model.objective, dtype=float)
+    dearest = float(np.abs(objective).max(initial=0.0))
+    typical = max(abs(cost), 1e-6 * dearest) if cost < math.inf else dearest
+    gain = float(_factor(np.array([typical]), 2.0**12, 2.0**27)[0])
+    weights = [w[w > 0] for _, w, _, _ in model.cones if (w > 0).any()]
+    doubtful = (most > _WIDE * least).any() or any(w.max() > _WIDE * w.min() for w in weights)
+    scaled = {
+        "objective": objective * gain,
+        "matrix": matrix,
+        "row_low": model.row_low * factors,
+        "row_high": model.row_high * factors,
+        **{name: getattr(model, name) for name in ("upper", "integer", "cones")},
     }
-    options |= {"mip_max_nodes": min(run.evaluations_left, 2**31 - 1)}
-    for name, value in options.items():
-        solver.setOptionValue(name, value)
-    lp.num_row_, lp.num_col_ = matrix.shape
-    lp.col_cost_, lp.col_lower_, lp.col_upper_ = (
-        model.objective,
-        np.zeros(matrix.shape[1]),
-        model.upper,
-    )
-    lp.row_lower_, lp.row_upper_ = model.row_low, model.row_high
-    lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
-    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = (
-        matrix.indptr,
-        matrix.indices,
-        matrix.data,
-    )
-    kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
-    lp.integrality_ = [kinds[whole] for whole in model.integer.tolist()]
-    solver.passModel(lp)
-
-    def interrupt(event: Any) -> None:
-        if math.isfinite(event.data_out.mip_dual_bound):
-            reporter.progress(event.data_out.mip_dual_bound, event.data_out.mip_node_count)
-        if run.seconds_left <= 0:
-            event.interrupt()
-
-    solver.cbMipImprovingSolution.subscribe(
-        lambda event: reporter.solution(event.data_out.mip_solution)
-    )
-    solver.cbMipInterrupt.subscribe(interrupt)
-    # Its limit is in wall time, and is all that can stop a long first linear programme.
-    solver.setOptionValue("time_limit", run.seconds_left)
-    solver.run()
-    if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
-        reporter.progress(math.inf, 0)
-        return
-    if solver.getSolution().value_valid:
-        reporter.solution(solver.getSolution().col_value)
-    if math.isfinite(solver.getInfo().mip_dual_bound):
-        reporter.progress(solver.getInfo().mip_dual_bound, solver.getInfo().mip_node_count)
+    return scaled, 1 / gain, bool(doubtful)
 
 
-def _scip(model: MipModel, reporter: _Reporter, run: Run) -> None:
-    import pyscipopt
+def _factor(sizes: Array, low: float, high: float) -> Array:
+    """1 for sizes in `low..high`, and for others what brings them to the middle of it."""
+    usual = (sizes == 0) | ((low <= sizes) & (sizes <= high))
+    middle = math.sqrt(low * high)
+    return np.exp2(np.round(np.log2(middle / np.where(usual, middle, sizes))))
 
-    solver, matrix = pyscipopt.Model(), model.matrix.tocsr()
-    solver.hideOutput()
-    columns = zip(
-        model.objective.tolist(), model.upper.tolist(), model.integer.tolist(), strict=True
-    )
-    x = [
-        solver.addVar(
-            vtype="I" if whole else "C", ub=None if upper == math.inf else upper, obj=cost
-        )
-        for cost, upper, whole in columns
-    ]
-    for row, (low, high) in enumerate(
-        zip(model.row_low.tolist(), model.row_high.tolist(), strict=True)
-    ):
-        if run.seconds_left <= 0:
+
+class _SolverProcess:
+    """Starts off the clock, and serves run after run until one has to kill it."""
+
+    def __init__(self) -> None:
+        self._process: Any = None
+        atexit.register(self.stop)
+
+    def start(self) -> None:
+        if self._process is not None and self._process.poll() is None:
             return
-        span = slice(matrix.indptr[row], matrix.indptr[row + 1])
-        terms = zip(matrix.indices[span].tolist(), matrix.data[span].tolist(), strict=True)
-        total = pyscipopt.quicksum(value * x[column] for column, value in terms)
-        sides = (None if math.isinf(side) else side for side in (low, high))
-        solver.addCons(pyscipopt.ExprCons(total, *sides))
-    for members, weights, first, second in model.cones:
-        terms = zip(members.tolist(), weights.tolist(), strict=True)
-        squares = pyscipopt.quicksum(weight * x[column] * x[column] for column, weight in terms)
-        solver.addCons(squares <= x[first] * x[second])
+        self.stop()
+        command = [sys.executable, "-P", str(Path(__file__).with_name("mip_solvers.py"))]
+        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        arguments = self._process.stdout, self._messages
+        threading.Thread(target=self._listen, args=arguments, daemon=True).start()
+        if self._messages.get()[0] != "ready":
+            raise InputError("the solvers failed to load: reinstall the extra mhbench[mip]")
 
-    def report(*_: Any) -> None:
-        if solver.getNSols():
-            best = solver.getBestSol()
-            reporter.solution([solver.getSolVal(best, variable) for variable in x])
+    @staticmethod
+    def _listen(stream: Any, messages: "queue.SimpleQueue[Any]") -> None:
+        with stream, contextlib.suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                messages.put(pickle.load(stream))
+        messages.put(("error", "its process ended"))
 
-    def progress(*_: Any) -> None:
-        if abs(bound := solver.getDualbound()) < solver.infinity():
-            reporter.progress(bound, solver.getNTotalNodes())
+    def solve(self, model: dict[str, Any], run: Run) -> Iterator[Any]:
+        """The solver's messages, until it has finished or the run's time is spent."""
+        self.start()
+        if sys.platform == "linux":
+            import resource
 
-    events = pyscipopt.SCIP_EVENTTYPE
-    solver.attachEventHandlerCallback(report, [events.BESTSOLFOUND], name="solutions")
-    solver.attachEventHandlerCallback(progress, [events.NODESOLVED, events.LPSOLVED], name="bounds")
-    solver.setParams(
-        {
-            "timing/clocktype": 2,  # Wall time, since its CPU clock leaves out system time.
-            "limits/time": min(run.seconds_left, 1e20),
-            "limits/totalnodes": run.evaluations_left,
-            "lp/threads": 1,
-            "misc/catchctrlc": False,
-            "randomization/randomseedshift": run.seed % 2**31,
-        }
-    )
-    solver.optimize()
-    if solver.getStatus() == "infeasible":
-        reporter.progress(math.inf, 0)
-    else:
-        report()
-        progress()
+            limit = resource.getrlimit(resource.RLIMIT_AS)
+            resource.prlimit(self._process.pid, resource.RLIMIT_AS, limit)
+        message: Any = ("",)
+        try:
+            pickle.dump(model, self._process.stdin)
+            self._process.stdin.flush()
+            while (left := run.seconds_left) > 0:
+                try:
+                    message = self._messages.get(timeout=min(0.25, max(left / 2, 0.002)))
+                except queue.Empty:
+                    continue
+                if message[0] == "ready":
+                    return
+                if message[0] == "error":
+                    raise RuntimeError(f"the solver failed: {message[1]}")
+                yield message
+        finally:
+            if message[0] != "ready":
+                self.stop()
+
+    def stop(self) -> None:
+        if self._process is not None:
+            self._process.kill()
+            self._process.wait()
+            with contextlib.suppress(OSError):
+                self._process.stdin.close()
+            self._process = None
+
+
+_solver = _SolverProcess()

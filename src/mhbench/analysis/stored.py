@@ -79,14 +79,19 @@ def _merge(store: Store, plans: Sequence[Mapping[str, Any]]) -> Comparison:
         commands=list(dict.fromkeys(commands)),
     )
     for name, case in comparison.cases.items():
-        found = []
-        for label, about in algorithms.items():
-            for seed in sorted(seeds.get((name, label), ())):
-                key = run_key(cases[name]["digest"], about["identity"], seed, comparison.budget)
-                if (stored := store.get(key).get(comparison.machine)) is None:
-                    comparison.missing += 1
-                else:
-                    found.append((about, seed, *stored))
+        wanted = [
+            (about, seed)
+            for label, about in algorithms.items()
+            for seed in sorted(seeds.get((name, label), ()))
+        ]
+        digest, budget = cases[name]["digest"], comparison.budget
+        stored = store.get_all([run_key(digest, a["identity"], seed, budget) for a, seed in wanted])
+        found = [
+            (*task, *runs[comparison.machine])
+            for task, runs in zip(wanted, stored, strict=True)
+            if comparison.machine in runs
+        ]
+        comparison.missing += len(wanted) - len(found)
         best = min((x[2].objective for x in found if x[2].objective is not None), default=math.inf)
         for about, seed, outcome, facts in found:
             checked = cross_check(outcome, case.reference, best)

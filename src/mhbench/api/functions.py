@@ -1,22 +1,27 @@
 """The functions behind `solve`, `compare`, `run` and `report`."""
 
 import dataclasses
-from collections.abc import Iterable
-from contextlib import closing
+import math
+import random
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from mhbench.analysis.filters import narrow
 from mhbench.analysis.stored import gather, make_record
 from mhbench.api.results import Results
 from mhbench.api.study_file import Study, read_study
-from mhbench.core import clock
-from mhbench.core.errors import InputError
-from mhbench.core.record import RunRecord
-from mhbench.core.referee import REFUSED, PreparedInstance, cross_check, execute
+from mhbench.core import clock, cpu
+from mhbench.core.errors import InputError, Interrupted
+from mhbench.core.record import Outcome, RunRecord
+from mhbench.core.referee import REFUSED, PreparedInstance, cross_check, execute, so_far
 from mhbench.core.registry import find_problem
 from mhbench.reading.instances import load
 from mhbench.running.configuration import resolve_all
+from mhbench.running.local import LocalRunner
 from mhbench.running.plan import Plan
 from mhbench.running.provenance import provenance
 from mhbench.running.session import Session
@@ -40,7 +45,8 @@ def solve(
     """Run one algorithm once, by default the problem's best for up to 10 CPU seconds.
 
     `instance` is anything that `load` takes, if it comes to one instance. The run happens in
-    this process, where a debugger can follow it, unless `isolate` is set.
+    this process, where a debugger can follow it, unless `isolate` is set. After Ctrl-C, the
+    KeyboardInterrupt has the record of the best so far as its attribute `run`.
     """
     suite = dataclasses.replace(load(instance, problem), seconds=SOLVE_SECONDS)
     if len(cases := suite.cases) != 1:
@@ -49,20 +55,51 @@ def solve(
         model = find_problem(suite.problem)[1]
         algorithm = model.default_algorithm or resolve_all(None, model)[-1]
     plan = Plan(suite, None, [algorithm], [seed], time, evaluations)
-    config = plan.configs[0]
-    if isolate:
-        with Session(jobs=1, progress=progress) as session:
-            return gather(session.store, [session.carry_out(plan, False, False)])[0].runs[0]
+    config, case = plan.configs[0], cases[0]
+
+    def record(outcome: Outcome) -> RunRecord:
+        if outcome.status == REFUSED:
+            raise InputError(f"{config.label}: {outcome.message}")
+        outcome = cross_check(outcome, case.reference, math.inf)
+        about = {"name": config.name, "label": config.label, "params": config.params}
+        return make_record(plan.problem_name, case, about, seed, plan.budget, outcome, provenance())
+
+    with (_in_worker if isolate else _in_process)(plan, progress) as (finish, best_so_far):
+        try:
+            return record(finish())
+        except KeyboardInterrupt:
+            outcome = best_so_far() or Outcome("no_solution", message="stopped before it began")
+            raise Interrupted(record(outcome)) from None
+
+
+_Ways = Iterator[tuple[Callable[[], Outcome], Callable[[], Outcome | None]]]
+"""How to carry out a plan's only run, and how to ask what it has found if it is stopped."""
+
+
+@contextmanager
+def _in_worker(plan: Plan, progress: bool) -> _Ways:
+    with Session(jobs=1, progress=progress) as session:
+        runner, job = session.runner, plan.job((0, plan.configs[0], plan.seeds[0]), session.limits)
+        assert isinstance(runner, LocalRunner)
+        yield lambda: next(runner.run([(None, job)]))[1], runner.so_far
+
+
+@contextmanager
+def _in_process(plan: Plan, progress: bool) -> _Ways:
     if progress:
         clock.announce_compilation()
-    getattr(config.algorithm, "warm_up", lambda: None)()
-    prepared = PreparedInstance(plan.problem, cases[0].instance)
-    outcome = execute(prepared, config.algorithm, seed, plan.budget)
-    if outcome.status == REFUSED:
-        raise InputError(f"{config.label}: {outcome.message}")
-    outcome = cross_check(outcome, cases[0].reference, float("inf"))
-    about = {"name": config.name, "label": config.label, "params": config.params}
-    return make_record(plan.problem_name, cases[0], about, seed, plan.budget, outcome, provenance())
+    algorithm, states = plan.configs[0].algorithm, (random.getstate(), np.random.get_state())
+    cpu.children.overlook_others()
+    getattr(algorithm, "warm_up", lambda: None)()
+    prepared = PreparedInstance(plan.problem, plan.suite.cases[0].instance)
+    try:
+        yield (
+            lambda: execute(prepared, algorithm, plan.seeds[0], plan.budget),
+            lambda: so_far(prepared),
+        )
+    finally:
+        random.setstate(states[0])
+        np.random.set_state(states[1])
 
 
 def compare(

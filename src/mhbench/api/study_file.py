@@ -14,6 +14,7 @@ from mhbench.core import registry
 from mhbench.core.errors import InputError, unknown
 from mhbench.core.params import show
 from mhbench.core.suite import Suite
+from mhbench.reading.files import check_writable, protect
 from mhbench.reading.instances import load
 from mhbench.reading.settings_file import read_toml
 from mhbench.running.configuration import Configuration, resolve
@@ -50,6 +51,7 @@ class Study:
 def read_study(path: Path) -> Study:
     """The study, with every name and setting checked. Paths are relative to its file."""
     document = read_toml(path)
+    protect(path)
     with _at(f"{path}:"):
         return _Reader(path, document).study()
 
@@ -93,6 +95,8 @@ class _Reader:
         for place, section in self._sections("tune", _TUNE):
             with _at(place):
                 study.tunings.append((self._setup(section), self._file(section.get("output"))))
+        for output in (output for _, output in study.tunings if output is not None):
+            check_writable(output)
         return study
 
     def _sections(self, kind: str, keys: Mapping[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:

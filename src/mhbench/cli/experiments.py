@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, TextIO
 import typer
 
 from mhbench.cli import options
-from mhbench.cli.output import command, say, store_or_default
+from mhbench.cli.output import command, say, store_or_default, written_first
 
 if TYPE_CHECKING:
     from mhbench.api.results import Results
@@ -48,7 +48,6 @@ def compare(
         from mhbench.running.plan import Plan
         from mhbench.running.session import Session
 
-        _check(output)
         plan = Plan(instances, problem, algorithms, seeds, time, evaluations, reading)
         suite = plan.suite
         notes = Counter(note for case in suite.cases for note in case.notes)
@@ -59,6 +58,7 @@ def compare(
         if known:
             say(f"{known} of {len(suite.cases)}: recognised as public instances")
         with Session(store_or_default(store), **running, progress=True) as session:
+            _check(output)
             results = carry_out(session, Study([plan]), force, retry_failed)
         _finish(results, stream, json, per_instance, output)
 
@@ -80,9 +80,9 @@ def run(
         from mhbench.api.study_file import read_study
         from mhbench.running.session import Session
 
-        _check(output)
         read = read_study(study)
         with Session(store_or_default(store or read.store), **running, progress=True) as session:
+            _check(output)
             results = carry_out(session, read, force, retry_failed)
         _finish(results, stream, json, per_instance, output)
 
@@ -120,9 +120,10 @@ def report(
     """Write a report or an export from the store, running nothing."""
     with command():
         import mhbench
+        from mhbench.core.params import split_list
 
         _check(output)
-        labels = None if algorithms is None else [label.strip() for label in algorithms.split(",")]
+        labels = None if algorithms is None else [label.strip() for label in split_list(algorithms)]
         results = mhbench.load_results(
             store or options.STORE,
             problem=problem,
@@ -148,13 +149,11 @@ def _finish(
     from mhbench.cli.display import Display
     from mhbench.reports.write import json_pieces
 
-    if json:
-        stream.writelines(json_pieces(results))
-    else:
-        Display(stream).results(results, per_instance)
-    stream.flush()
-    if output is not None:
-        results.write(output)
-        say(f"Wrote {output}")
+    with written_first({output: results.write}):
+        if json:
+            stream.writelines(json_pieces(results))
+        else:
+            Display(stream).results(results, per_instance)
+        stream.flush()
     if any(record.status != "ok" for record in results.runs):
         raise typer.Exit(1)

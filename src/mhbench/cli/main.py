@@ -44,4 +44,5 @@ def _options(
 
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    app(prog_name="mhbench")
+    # Patterns are ours to expand: on Windows the parser would make several arguments of one.
+    app(prog_name="mhbench", windows_expand_args=False)

@@ -5,7 +5,7 @@ import io
 import os
 import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import TextIO
 
@@ -29,6 +29,11 @@ def command() -> Iterator[TextIO]:
     except InputError as error:
         say(f"error: {' '.join(str(error).splitlines())}")
         raise typer.Exit(2) from None
+    except BrokenPipeError:
+        raise typer.Exit(1) from None
+    except OSError as error:
+        say(f"error: {error.filename or 'cannot write the output'}: {error.strerror or error}")
+        raise typer.Exit(2) from None
     except KeyboardInterrupt:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         say("Stopped. Finished runs are kept; repeat the command to go on.")
@@ -45,6 +50,26 @@ def _reserved_output() -> Iterator[TextIO]:
         # It stays so: C libraries flush what they printed only at exit.
         os.dup2(2, 1)
         yield output
+
+
+@contextlib.contextmanager
+def written_first(files: Mapping[Path | None, Callable[[Path], None]]) -> Iterator[None]:
+    """Write each named file, then let the result be shown, and only then tell of a failure."""
+    written, failure = [], None
+    for path, write in files.items():
+        try:
+            if path is not None:
+                write(path)
+                written.append(path)
+        except InputError as error:
+            failure = error
+    try:
+        yield
+    finally:
+        for path in written:
+            say(f"Wrote {path}")
+        if failure is not None:
+            raise failure
 
 
 def store_or_default(store: Path | None) -> Path | None:

@@ -1,13 +1,13 @@
 """`mhbench solve` and `mhbench template`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from mhbench.cli import options
-from mhbench.cli.output import command, say
-from mhbench.core.errors import InputError
+from mhbench.cli.output import command, say, written_first
+from mhbench.core.errors import InputError, Interrupted
 
 _Problem = Annotated[str, typer.Argument(help="Such as drdrp; `mhbench list` shows them.")]
 
@@ -40,63 +40,43 @@ def solve(
         from mhbench.cli.display import Display
         from mhbench.core.record import to_json
         from mhbench.core.registry import find_problem
+        from mhbench.reports.design import Design
         from mhbench.reports.write import IMAGES, check_output
 
         model = find_problem(problem)[1]
+        suite = mhbench.load(instance, problem, **reading)
         if output is not None:
             check_output(output, (".csv", ".xlsx"))
             _spare_the_input(output, Path(instance))
         if plot is not None:
             check_output(plot, IMAGES)
-        suite = mhbench.load(instance, problem, **reading)
         case = suite.cases[0]
         if case.notes and len(suite.cases) == 1:
             say(f"{case.name}: {'; '.join(case.notes)}")
-        run = mhbench.solve(
-            problem,
-            suite,
-            algorithm,
-            seed=seed,
-            time=time,
-            evaluations=evaluations,
-            isolate=True,
-            progress=True,
-        )
-        solution = run.solution if run.status == "ok" else None
-        design = [] if solution is None else model.describe(case.instance, solution)
-        if json:
-            print(to_json(run.to_dict() | {"notes": list(case.notes)}), file=stream)
-        else:
-            Display(stream).run(run, design)
-        if solution is None:
+        budget: dict[str, Any] = {"seed": seed, "time": time, "evaluations": evaluations}
+        stopped = False
+        try:
+            run = mhbench.solve(problem, suite, algorithm, **budget, isolate=True, progress=True)
+        except Interrupted as stop:
+            run, stopped = stop.run, True
+            say("Stopped. This is the best that had been found.")
+        design = Design(model, case, run)
+        with written_first({output: design.write, plot: design.draw} if design.found else {}):
             if json:
-                say(f"{run.status}: {run.message}")
-            raise typer.Exit(1)
-        if output is not None:
-            from mhbench.reports.spreadsheet import write_design
-
-            proof = [
-                ["cost", run.objective],
-                ["lower bound", run.lower_bound],
-                ["duality gap", run.gap],
-            ]
-            write_design(output, [*design, mhbench.Table("Proof", ["figure", "value"], proof)])
-            say(f"Wrote {output}")
-        if plot is not None:
-            from mhbench.reports.figures import write_picture
-
-            write_picture(
-                model, case.instance, solution, f"{run.instance}: cost {run.objective:,.2f}", plot
-            )
-            say(f"Wrote {plot}")
+                print(to_json(run.to_dict() | {"notes": list(case.notes)}), file=stream)
+            else:
+                Display(stream).run(run, design.tables)
+            stream.flush()
+        if json and not design.found:
+            say(f"{run.status}: {run.message}")
+        raise typer.Exit(130 if stopped else 0 if design.found else 1)
 
 
 def _spare_the_input(output: Path, instance: Path) -> None:
-    sheet = output.stem.lower() in ("sites", "customers", "costs")
-    if output.resolve() == instance.resolve() or (
-        sheet and output.resolve().parent == instance.resolve()
-    ):
-        raise InputError(f"{output} is part of the input; write the design elsewhere")
+    """A new file of one of these names would be read as input the next time."""
+    sheet = output.stem.lower() in ("sites", "customers", "costs", "distances")
+    if sheet and output.resolve().parent == instance.resolve():
+        raise InputError(f"{output} is part of the input; write the result elsewhere")
 
 
 def template(

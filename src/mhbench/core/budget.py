@@ -4,6 +4,7 @@ import math
 import numbers
 from dataclasses import dataclass
 
+from mhbench.core import cpu
 from mhbench.core.errors import InputError, whole_number
 
 
@@ -26,7 +27,9 @@ class Budget:
     @property
     def grace(self) -> float:
         """The CPU time after which reports no longer count."""
-        return math.inf if self.time is None else self.time + max(0.1 * self.time, 0.01)
+        if self.time is None:
+            return math.inf
+        return self.time + max(0.1 * self.time, 0.01) + 2 * cpu.TICK
 
     def __str__(self) -> str:
         time = [f"{self.time:g} CPU s"] if self.time else []

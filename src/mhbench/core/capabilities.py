@@ -179,3 +179,7 @@ class MipModel(ABC):
     @abstractmethod
     def decode(self, values: Array) -> tuple[Array, float]:
         """The solution that the variables' values stand for, and its true cost."""
+
+    def values_of(self, solution: Array) -> Array | None:
+        """The variables' values for a feasible solution, if the solver is to start from it."""
+        return None

@@ -1,16 +1,17 @@
 """A run's CPU clock, which stands still while numba compiles or loads a kernel."""
 
 import sys
-import time
 from collections.abc import Callable
 from typing import Any
 
 import numpy.ma  # noqa: F401  (numba imports it at a kernel's first call, which is on the clock)
 from numba.core import event
 
+from mhbench.core import cpu
+
 
 class _Compiler(event.Listener):  # type: ignore[misc]
-    """Adds up the CPU time spent under numba's compiler lock, which is re-config."""
+    """Adds up the CPU time spent under numba's compiler lock, which is re-entrant."""
 
     def __init__(self) -> None:
         self.seconds = 0.0
@@ -22,14 +23,14 @@ class _Compiler(event.Listener):  # type: ignore[misc]
     def on_start(self, _: Any) -> None:
         self._depth += 1
         if self._depth == 1:
-            self._since = time.process_time()
+            self._since = cpu.own()
             self.on_pause()
 
     def on_end(self, _: Any) -> None:
         self._depth -= 1
         if self._depth == 0:
             self.on_resume()
-            self.seconds += time.process_time() - self._since
+            self.seconds += cpu.own() - self._since
 
 
 class _FirstCompilation(event.Listener):  # type: ignore[misc]
@@ -63,6 +64,6 @@ def announce_compilation() -> None:
 _listening: list[bool] = []
 
 
-def now() -> float:
-    """CPU seconds of this process, less compilation."""
-    return time.process_time() - compiler.seconds
+def now(fresh: bool = False) -> float:
+    """CPU seconds of this process and its descendants, less compilation."""
+    return cpu.children.seconds(fresh) + cpu.own() - compiler.seconds

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
+from typing import Any
 
 
 class InputError(ValueError):
@@ -25,3 +26,11 @@ def whole_number(name: str, value: object, least: int) -> int:
     if isinstance(value, bool) or not hasattr(value, "__index__") or value.__index__() < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
     return int(value.__index__())
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during `solve`. `run` is the refereed record of what had been found."""
+
+    def __init__(self, run: Any) -> None:
+        super().__init__()
+        self.run = run

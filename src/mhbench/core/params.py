@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import numbers
+import re
 import typing
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
@@ -78,8 +79,12 @@ class Parameter:
 
     def accept(self, given: Any) -> Any:
         """`given` as this parameter's type. Text is parsed; anything invalid is an InputError."""
-        if given is None and self.default is None:
+        if self.default is None and (given is None or (given == "None" and self.kind is not str)):
             return None
+        for choice in self.choices or ():
+            # None, a tuple or a function comes as text from a spec, and as a list from a file.
+            if not is_plain(choice) and (given is choice or _bare(given) == _bare(choice)):
+                return choice
         try:
             value = self._convert(given)
             valid = (
@@ -110,7 +115,30 @@ class Parameter:
 
 def show(value: Any) -> str:
     """A value as it is typed in an algorithm spec."""
-    return str(value).lower() if isinstance(value, bool) else str(value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    return getattr(value, "__name__", None) or str(value)
+
+
+def is_plain(value: Any) -> bool:
+    """Whether JSON, TOML and Optuna all keep the value as it is."""
+    return isinstance(value, str | int | float)
+
+
+def _bare(value: Any) -> str:
+    return re.sub(r"[\s()\[\]]", "", show(value)).rstrip(",").lower()
+
+
+def split_list(text: str) -> list[str]:
+    """The items between commas, where commas inside brackets do not count."""
+    items, depth = [""], 0
+    for letter in text:
+        depth += (letter in "([") - (letter in ")]" and depth > 0)
+        if letter == "," and not depth:
+            items.append("")
+        else:
+            items[-1] += letter
+    return [item for item in items if item.strip()]
 
 
 def parameters(cls: Any) -> dict[str, Parameter]:

@@ -80,3 +80,10 @@ class Problem:
     def template(self) -> Sequence[Table]:
         """Example sheets that `read` takes, for users to fill in."""
         raise InputError(f"{type(self).__name__} has no spreadsheet template")
+
+
+def as_whole(solution: Any) -> Any:
+    """An array of whole numbers as integers, as other libraries give them in floats."""
+    if solution.dtype.kind in "fb" and (abs(solution) < 2**53).all() and (solution % 1 == 0).all():
+        return solution.astype(int)
+    return solution

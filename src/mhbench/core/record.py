@@ -26,6 +26,8 @@ class Outcome:
     traceback: str = ""
     solution: str = "null"
     trace: str = "[]"
+    trail_updates: int | None = None
+    """How often ants were sent out on trails that had changed; None if no ant was."""
 
 
 @dataclass(frozen=True, slots=True)

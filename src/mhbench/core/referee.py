@@ -1,5 +1,6 @@
 """Runs an algorithm once, and checks what it claims."""
 
+import copy
 import dataclasses
 import json
 import math
@@ -9,8 +10,10 @@ from collections.abc import Callable
 from typing import Any
 
 import cloudpickle
+import numba
 import numpy as np
 
+from mhbench.core import clock
 from mhbench.core.budget import Budget
 from mhbench.core.errors import Infeasible, InputError
 from mhbench.core.problem import Problem
@@ -34,6 +37,8 @@ class PreparedInstance:
         self.original = self.copy()
         self.obstacle = problem.why_infeasible(self.original)
         self.prepared = None if self.obstacle else problem.prepare(self.copy())
+        self.run: Run | None = None
+        """The latest run on it."""
 
     def copy(self) -> Any:
         return cloudpickle.loads(self._pickled, buffers=self._buffers)
@@ -46,11 +51,18 @@ def execute(
     budget: Budget,
     heartbeat: Callable[[], None] = lambda: None,
 ) -> Outcome:
-    """Run `algorithm` in this process, and referee it."""
+    """Run `algorithm` in this process, with the shared generators seeded, and referee it."""
     if instance.obstacle:
         return Outcome("infeasible", message=instance.obstacle)
+    _seed_globals(seed)
     run = Run(instance.problem, instance.copy(), instance.prepared, seed, budget, heartbeat)
+    instance.run = run
     return supervise(instance, algorithm, run)
+
+
+def so_far(instance: PreparedInstance) -> Outcome | None:
+    """The outcome of the run in progress, if it ended now. Another thread may ask."""
+    return None if instance.run is None else _referee(instance, copy.copy(instance.run))
 
 
 def supervise(instance: PreparedInstance, algorithm: Any, run: Run) -> Outcome:
@@ -65,7 +77,11 @@ def supervise(instance: PreparedInstance, algorithm: Any, run: Run) -> Outcome:
         return Outcome(REFUSED, message=str(error))
     except BaseException as error:
         return failure(error, run.seconds, run.evaluations)
-    seconds = run.seconds
+    return _referee(instance, run)
+
+
+def _referee(instance: PreparedInstance, run: Run) -> Outcome:
+    seconds = clock.now(fresh=True) - run._started
     try:
         return _judge(instance, run, seconds)
     except Exception as error:
@@ -75,10 +91,14 @@ def supervise(instance: PreparedInstance, algorithm: Any, run: Run) -> Outcome:
         )
 
 
-def seed_globals(seed: int) -> None:
+def _seed_globals(seed: int) -> None:
     """Seed the shared generators, for algorithms that draw on them and not on `run.rng`."""
     random.seed(seed)
     np.random.seed(seed % 2**32)
+    # Compiled code has generators of its own behind the same two modules.
+    compiled: Any = numba._helperlib
+    for state in (compiled.rnd_get_py_state_ptr(), compiled.rnd_get_np_state_ptr()):
+        compiled.rnd_seed(state, seed % 2**32)
 
 
 def failure(error: BaseException, seconds: float = 0.0, evaluations: int = 0) -> Outcome:
@@ -99,7 +119,10 @@ def _judge(instance: PreparedInstance, run: Run, seconds: float) -> Outcome:
             return _as(spent, "infeasible", "the search proved that no solution exists")
         if seconds > run._budget.grace:
             return _as(spent, "timeout", f"no solution came within {run._budget}")
-        return _as(spent, "no_solution", "no feasible solution was found, though one may exist")
+        reason = "no feasible solution was found, though one may exist"
+        if run._rejected:
+            reason += f"; the last one offered was refused: {run._rejected}"
+        return _as(spent, "no_solution", reason)
     text = to_json(run._encode(run._best))
     wrong = dataclasses.replace(spent, lower_bound=None, solution=text, trace="[]")
     try:

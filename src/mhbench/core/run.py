@@ -54,8 +54,8 @@ class Run:
         self._evaluations = 0
         self._late = 0
         self._trace: list[tuple[float, int, float, float]] = []
-        self._other_seconds = 0.0
-        self._started = clock.now()
+        self._rejected = ""
+        self._started = clock.now(fresh=True)
 
     def use(self, capability: Callable[..., _Capability], **options: Any) -> _Capability:
         """One of the problem's capabilities, made for this run."""
@@ -85,8 +85,8 @@ class Run:
 
     @property
     def seconds(self) -> float:
-        """CPU seconds spent."""
-        return clock.now() - self._started + self._other_seconds
+        """CPU seconds spent, by this process and any that it starts."""
+        return clock.now() - self._started
 
     @property
     def seconds_left(self) -> float:
@@ -100,7 +100,7 @@ class Run:
 
     @property
     def evaluations_left(self) -> int:
-        """Solutions to go; huge if they are not limited."""
+        """Solutions to go. If they are not limited it is near 2**63, so size no array by it."""
         return max(0, self._allowed - self._evaluations)
 
     @property
@@ -127,8 +127,8 @@ class Run:
         if cost is None:
             try:
                 cost = self._problem.evaluate(self.instance, self._encode(solution))
-            except Infeasible:
-                cost = math.inf
+            except Infeasible as error:
+                cost, self._rejected = math.inf, str(error)
         cost = float(cost)
         if math.isnan(cost):
             raise ValueError("the reported cost is NaN")

@@ -1,66 +1,38 @@
 """Helpers for compiled search code, for the built-ins and for plugins alike."""
 
+import ctypes
 import sys
+import time
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
+import llvmlite.binding
 import numba
 import numpy as np
-from numba.core.compiler_lock import global_compiler_lock
 
-from mhbench.kernels.cache import cache_folder
+from mhbench.core import cpu
+from mhbench.kernels.compiling import inline, kernel
+from mhbench.kernels.compiling import record as record
+from mhbench.kernels.compiling import section as section
+from mhbench.kernels.compiling import subroutine as subroutine
 
 __all__ = ["below", "choose", "cpu_seconds", "inline", "kernel", "new_stream", "uniform"]
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
-# Without numba's runtime (`_nrt`) a kernel cannot allocate, and pays no atomic reference count
-# for each array that it passes on.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_TICK = 1e-3 if sys.platform == "win32" else 1e-6
 # numba compiles a function again for each width of integer, and each constant, that it is
 # given. Passing arguments through these keeps that to once.
 wide: Callable[[int], int] = cast(Any, np.int64)
 flag: Callable[[bool], bool] = cast(Any, np.bool_)
 
-_clock = numba.types.ExternalFunction("clock", numba.types.long_())
-
-
-def kernel(function: _Function) -> _Function:
-    """Compile `function` with numba, and cache it on disk.
-
-    A kernel works in arrays that its caller owns: it cannot create or return one. Its cache
-    is renewed when its own file changes, or any file of its package that it imports from.
-    """
-    compiled = numba.njit(**_OPTIONS)(function)
-    if hasattr(compiled, "_compile_for_args"):
-        # A run's clock stops under this lock, so typing a first call's arguments is off it too.
-        compiled._compile_for_args = global_compiler_lock(compiled._compile_for_args)
-    folder = cache_folder(function.__module__)
-    if folder is not None and not numba.config.DISABLE_JIT:
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            compiled.enable_caching()
-        finally:
-            numba.config.CACHE_DIR = usual
-    return cast(_Function, compiled)
-
-
-def inline(function: _Function) -> _Function:
-    """Compile a small helper into the kernels that call it. Python cannot call it."""
-    return cast(
-        _Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
-    )
-
-
-def subroutine(function: _Function) -> _Function:
-    """Compile a larger function that only kernels call. Python cannot call it."""
-    return cast(_Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
-
-
-def section(function: _Function) -> _Function:
-    """Paste a function into its only caller, so that what it calls is not optimised twice."""
-    return cast(_Function, numba.njit(inline="always", **_OPTIONS)(function))
+_COMPILED = not numba.config.DISABLE_JIT
+if not _COMPILED:
+    _clock, _TICK = time.process_time, 1.0
+elif sys.platform == "win32" or cpu.TICK:
+    # Windows' `clock` is wall time, so kernels ask Python.
+    _callback = ctypes.CFUNCTYPE(ctypes.c_double)(time.process_time)
+    llvmlite.binding.add_symbol("mhbench_clock", ctypes.cast(_callback, ctypes.c_void_p).value)
+    _clock, _TICK = numba.types.ExternalFunction("mhbench_clock", numba.float64()), 1.0
+else:
+    _clock, _TICK = numba.types.ExternalFunction("clock", numba.types.long_()), 1e-6
 
 
 def new_stream(rng: np.random.Generator) -> Any:
@@ -76,6 +48,10 @@ def uniform(stream: Any) -> float:
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+
+
+if not _COMPILED:
+    uniform = np.errstate(over="ignore")(uniform)  # Its products are meant to wrap round.
 
 
 @inline

@@ -1,49 +1,27 @@
 """Where compiled kernels are cached.
 
-numba notices a change only in a kernel's own file, so the folder is named after the sources
-of everything that the kernel's module imports from its own package and from mhbench.
+numba notices a change only in a kernel's own file, so the folder is named after all the code and
+constants that the kernel reaches.
 """
 
 import getpass
-import hashlib
 import os
-import re
-import sys
 import tempfile
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import platformdirs
 
+from mhbench.kernels.reach import reach
 
-@cache
-def cache_folder(module: str) -> Path | None:
-    """The folder for `module`'s kernels, or None if they cannot be cached."""
-    sources: dict[str, bytes] = {}
-    _collect(module, {module.partition(".")[0], "mhbench"}, sources)
+
+def cache_folder(function: Any) -> Path | None:
+    """The folder for this kernel, or None if it cannot be cached."""
     root = _root()
-    if root is None or module not in sources:
+    if root is None or not os.path.isfile(function.__code__.co_filename):
         return None
-    digest = hashlib.sha256(b"".join(sources[name] for name in sorted(sources)))
-    return root / digest.hexdigest()[:16]
-
-
-def _collect(module: str, packages: set[str], sources: dict[str, bytes]) -> None:
-    loaded = sys.modules.get(module)
-    file = getattr(loaded, "__file__", None)
-    if module in sources or file is None or not os.path.isfile(file):
-        return
-    sources[module] = Path(file).read_bytes()
-    text = sources[module].decode(errors="replace")
-    names = re.findall(r"^(?:from|import) ([\w.]+)", text, re.M)
-    names += [value.__name__ for value in vars(loaded).values() if isinstance(value, type(sys))]
-    for name in names:
-        if name.startswith("."):
-            dots = len(name) - len(name.lstrip("."))
-            parent = str(getattr(loaded, "__package__", "")).rsplit(".", dots - 1)[0]
-            name = f"{parent}.{name[dots:]}".rstrip(".")
-        if name.partition(".")[0] in packages and name != "mhbench":
-            _collect(name, packages, sources)
+    return root / reach(function, located=True)
 
 
 @cache

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from mhbench.kernels import kernel
+from mhbench.kernels import kernel, record
 
 RULES = ("deflected", "volume", "polyak")
 DEFLECTED, VOLUME, POLYAK = range(3)
@@ -12,7 +12,7 @@ DEFLECTED, VOLUME, POLYAK = range(3)
 # Rows of the vectors that an ascent keeps.
 TRIAL, CENTRE, DIRECTION = range(3)
 
-STATE = np.dtype(
+STATE = record(
     [
         ("rule", "i8"),
         ("factor", "f8"),  # The share of the Polyak step that is taken.

@@ -26,6 +26,7 @@ _RULES = {
         "runs without error",
         "Mend the error. To limit an algorithm's problems, set `needs`.",
     ),
+    "kernels": ("kernels compile", ""),
     "seed": ("the same seed gives the same result", "Draw every random number from run.rng."),
     "budget": ("budgets are kept", "Test run.done in every loop, and heed run.evaluations_left."),
     "feasible": (
@@ -50,7 +51,7 @@ class Finding:
 
     def __str__(self) -> str:
         return (
-            f"FAILED  {self.rule}: {self.fault} {self.remedy}"
+            f"FAILED  {self.rule}: {self.fault} {self.remedy}".rstrip()
             if self.fault
             else f"ok      {self.rule}"
         )
@@ -152,6 +153,8 @@ class _Checker:
         rule, _, seen = outcome.message.removeprefix("Violation: ").partition(": ")
         if outcome.message.startswith("Violation: "):
             self._note(rule, plan, config, seen)
+        elif outcome.message.startswith("KernelError: "):
+            self._note("kernels", plan, config, outcome.message.removeprefix("KernelError: "))
         elif outcome.status in ("timeout", "invalid", "error"):
             wrong = "bound" if "lower bound" in outcome.message else "feasible"
             rule = {"timeout": "budget", "invalid": wrong, "error": blame}[outcome.status]
@@ -162,12 +165,12 @@ class _Checker:
         self.faults.setdefault(rule, f"{config.label} on {plan.problem_name}: {seen.rstrip('.')}.")
 
     def algorithm(self, plan: Plan, config: Configuration) -> None:
-        if self.faults.keys() & {"budget", "runs"}:
+        if self.faults.keys() & {"budget", "runs", "kernels"}:
             return  # Every further run might hang or fail too.
         first = self._run(plan, config, _COUNTED)
-        if self.faults.keys() & {"budget", "runs"}:
+        if self.faults.keys() & {"budget", "runs", "kernels"}:
             return
-        self.tried |= _RULES.keys() - {"deltas"}
+        self.tried |= _RULES.keys() - {"deltas", "kernels"}
         again = self._run(plan, config, _COUNTED)
         if _essence(first) != _essence(again):
             self._note("seed", plan, config, "two runs with one seed and budget differed")

@@ -1,8 +1,10 @@
 """Reading users' files however they were saved, and writing ours without loss."""
 
 import codecs
+import errno
 import gzip
 import os
+import shutil
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_inputs: set[Path] = set()
 
 
 def read_bytes(path: Path, most: int | None = None) -> bytes:
@@ -67,20 +70,60 @@ def read_text(path: Path, encoding: str | None = None, notes: list[str] | None =
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
+def protect(path: Path) -> None:
+    """Note a file as the user's input, which no result may replace."""
+    _inputs.add(path.resolve())
+
+
+def is_input(path: Path) -> bool:
+    return path.is_file() and any(own.is_file() and own.samefile(path) for own in _inputs)
+
+
+def check_writable(path: Path) -> None:
+    """Raise InputError now, if writing `path` later would fail or would destroy an input."""
+    with _writing(path) as target:
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+        if not target.is_char_device():
+            folder = next(parent for parent in target.parents if parent.exists())
+            (trial := folder / _draft_name(target)).touch()
+            trial.unlink()
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[Path]:
+    try:
+        if is_input(path):
+            raise InputError(f"{path} is part of the input; write the result elsewhere")
+        yield path.resolve()
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+def _draft_name(target: Path) -> str:
+    return f".{target.name[:50]}.{os.getpid()}.tmp"
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[IO[bytes]]:
-    """A file that takes the place of `path` only once it is whole."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+    """A file that takes the place of `path` only once it is whole, and on the disk."""
+    with _writing(path) as target:
+        if target.is_char_device() or target.is_fifo():
+            with target.open("wb") as file:
+                yield file
+            return
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft = target.with_name(_draft_name(target))
         try:
             with draft.open("wb") as file:
                 yield file
-            draft.replace(path)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
 
 
 def write_file(path: Path, text: str) -> None:

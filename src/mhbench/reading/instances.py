@@ -14,6 +14,7 @@ from mhbench.core import registry
 from mhbench.core.errors import InputError, unknown
 from mhbench.core.problem import Problem
 from mhbench.core.suite import Case, Reference, Suite
+from mhbench.reading.files import is_input, protect
 from mhbench.reading.references import read_references
 
 _NOT_INSTANCES = {".md", ".csv", ".tsv", ".html", ".toml", ".sqlite", ".pdf", ".png", ".py"}
@@ -31,6 +32,12 @@ def load(instances: Any, problem: Any = None, *, references: Any = None, **optio
     items = list(instances) if isinstance(instances, list) else [instances]
     if not items:
         raise InputError("name at least one instance")
+    items = [
+        item
+        if isinstance(item, str | os.PathLike | Case | Suite) or len(items) == 1
+        else Case(str(number), item)
+        for number, item in enumerate(items, 1)
+    ]
     parts = [_one(item, problem, options) for item in items]
     names = {registry.find_problem(part.problem)[0] for part in parts}
     if problem is not None:
@@ -49,8 +56,9 @@ def load(instances: Any, problem: Any = None, *, references: Any = None, **optio
 
 
 def _merge(parts: list[Suite]) -> Suite:
+    names = [part.name for part in parts]
     return Suite(
-        ",".join(part.name for part in parts),
+        "instances" if all(name.isdigit() for name in names) else ",".join(names),
         parts[0].problem,
         [case for part in parts for case in part.cases],
         seconds=max(part.seconds for part in parts),
@@ -143,6 +151,10 @@ def _read(name: str, problem: Problem, path: Path, options: Mapping[str, Any]) -
         raise
     except Exception as error:
         raise InputError(f"{name} cannot read {path}: {type(error).__name__}: {error}") from error
+    files = list(path.iterdir()) if path.is_dir() else [path]
+    # Our readers note the files of a folder that they use. Another may have used any.
+    for file in () if any(map(is_input, files)) else files:
+        protect(file)
     return dataclasses.replace(case, name=path.as_posix())
 
 

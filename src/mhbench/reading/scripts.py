@@ -38,9 +38,13 @@ def run_script(script: Script) -> types.ModuleType:
         vars(module).update(__file__=path, __mhbench_source__=source)
         if str(Path(path).parent) not in sys.path:
             sys.path.append(str(Path(path).parent))
+        # Python's cache of an imported neighbour can miss an edit made within the same second.
+        usual, sys.dont_write_bytecode = sys.dont_write_bytecode, True
         try:
             exec(compile(source, path, "exec"), vars(module))
         except BaseException:
             del sys.modules[name]
             raise
+        finally:
+            sys.dont_write_bytecode = usual
     return sys.modules[name]

@@ -8,6 +8,7 @@ from typing import Any
 import tomli_w
 
 from mhbench.core.errors import InputError, unknown
+from mhbench.core.params import is_plain, show
 from mhbench.reading.files import read_text, write_file
 
 FORMAT = 1
@@ -46,5 +47,5 @@ def write_settings(path: Path, name: str, settings: Mapping[str, Any]) -> None:
         script, folder = Path(file).resolve(), path.resolve().parent
         near = script.is_relative_to(folder)
         name = f"{script.relative_to(folder) if near else script}:{attribute}"
-    values = {key: value for key, value in settings.items() if value is not None}
+    values = {key: value if is_plain(value) else show(value) for key, value in settings.items()}
     write_file(path, tomli_w.dumps({"format": FORMAT, "algorithm": name, "params": values}))

@@ -16,13 +16,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mhbench.core.errors import InputError
-from mhbench.reading.files import MAX_BYTES, read_text
+from mhbench.reading.files import MAX_BYTES, protect, read_text
 from mhbench.reading.numerals import parse
 
 Row = tuple[int, Sequence[Any]]
 """A row's number, as a spreadsheet shows it, and its cells."""
 
 _HEADER_WITHIN = 30
+_EMPTY = [
+    re.compile(rb'<(?:\w+:)?%b (?=[^>]*?\br=")[^>]*+(?:(?<=/)>|>\s*</(?:\w+:)?%b>)' % (tag, tag))
+    for tag in (b"c", b"row")
+]
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,7 @@ class Source:
 
 
 def read_csv(path: Path, encoding: str | None = None, notes: list[str] | None = None) -> Source:
+    protect(path)
     return Source(str(path), read_text(path, encoding, notes).rstrip("\0"))
 
 
@@ -58,10 +63,7 @@ def read_workbook(path: Path, names: Sequence[str], most_cells: int) -> dict[str
 
     found = {}
     try:
-        with zipfile.ZipFile(path) as archive:
-            if sum(member.file_size for member in archive.infolist()) > 2 * MAX_BYTES:
-                raise InputError(f"{path} unpacks to more than {2 * MAX_BYTES // 10**6:,} MB")
-        with warnings.catch_warnings(action="ignore"), path.open("rb") as file:
+        with warnings.catch_warnings(action="ignore"), _without_empty_cells(path) as file:
             values = openpyxl.load_workbook(file, read_only=True, data_only=True)
             formulas = openpyxl.load_workbook(file, read_only=True)
             for title in values.sheetnames:
@@ -74,6 +76,20 @@ def read_workbook(path: Path, names: Sequence[str], most_cells: int) -> dict[str
     except Exception as error:  # openpyxl raises whatever its parsers do
         raise InputError(f"{path} is not a readable xlsx workbook: {error}") from error
     return found
+
+
+def _without_empty_cells(path: Path) -> io.BytesIO:
+    """The workbook less its cells and rows that hold only a format, which openpyxl reads slowly."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(path) as archive, zipfile.ZipFile(copy, "w") as lean:
+        if sum(member.file_size for member in archive.infolist()) > 2 * MAX_BYTES:
+            raise InputError(f"{path} unpacks to more than {2 * MAX_BYTES // 10**6:,} MB")
+        for name in archive.namelist():
+            data = archive.read(name)
+            for empty in _EMPTY if "worksheets/" in name else ():
+                data = empty.sub(b"", data)
+            lean.writestr(name, data)
+    return copy
 
 
 def _cells(where: str, values: Any, formulas: Any, most: int) -> list[list[Any]]:

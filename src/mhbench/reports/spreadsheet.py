@@ -47,15 +47,9 @@ def write_workbook(path: Path, tables: Sequence[Table]) -> None:
                 if row == 1:
                     sheet.column_dimensions[cell.column_letter].width = max(14, len(str(value)) + 3)
     with replacing(path) as file:
-        book.save(file)
-
-
-def write_design(path: Path, tables: Sequence[Table]) -> None:
-    """A workbook gets every table, and a CSV file the first."""
-    if path.suffix.lower() == ".xlsx":
-        write_workbook(path, tables)
-    else:
-        write_csv(path, tables[0].columns, tables[0].rows)
+        # An archive that fails half way would complain again when it is collected.
+        book.save(whole := io.BytesIO())
+        file.write(whole.getvalue())
 
 
 def write_template(path: Path, tables: Sequence[Table]) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from mhbench.core.errors import InputError, unknown
 from mhbench.core.record import to_json
-from mhbench.reading.files import replacing, write_file
+from mhbench.reading.files import check_writable, replacing, write_file
 from mhbench.reports.result_set import ResultSet
 
 IMAGES = (".pdf", ".svg", ".png")
@@ -18,6 +18,7 @@ def check_output(path: Path, suffixes: Sequence[str]) -> None:
         raise InputError(f"{path}: {unknown('kind of file', path.suffix, suffixes)}")
     if path.is_dir() and path.suffix.lower() != ".ioh":
         raise InputError(f"cannot write {path}: it is a folder")
+    check_writable(path)
 
 
 def json_pieces(results: ResultSet) -> Iterator[str]:

@@ -16,9 +16,13 @@ from mhbench.core.record import Outcome
 from mhbench.running import fingerprint
 from mhbench.running.job import Job, Tag
 from mhbench.running.provenance import provenance
-from mhbench.running.worker_process import POLL, WorkerProcess
+from mhbench.running.watchdog import POLL
+from mhbench.running.worker_process import WorkerProcess
 
 _local = threading.local()
+_SPARE_JOBS = 8
+_LONGEST_WAIT = 600
+"""Seconds to wait for a new worker, once all are gone."""
 
 
 class ClusterRunner:
@@ -69,7 +73,7 @@ class ClusterRunner:
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         # A task's result is rebuilt if its worker dies; scattered data would be lost.
         instance_key, pickled = "", None
-        window = self._window()
+        window, deserted = self._window(), 0
         while True:
             while len(busy) < window and (item := next(waiting, None)) is not None:
                 tag, job = item
@@ -86,11 +90,14 @@ class ClusterRunner:
                 return
             try:
                 future = finished.get(timeout=1.0)
-            except queue.Empty:
+                outcome, origin = future.result(timeout=5)
+            except (queue.Empty, TimeoutError) as error:
+                if isinstance(error, TimeoutError):  # Its worker died before handing it over.
+                    future.add_done_callback(finished.put)
                 window = self._window()
+                deserted = deserted + 1 if window == _SPARE_JOBS else 0
+                self._mind_the_workers(deserted)
                 continue
-            try:
-                outcome, origin = future.result()
             except InputError:
                 raise
             except (Exception, concurrent.futures.CancelledError) as error:
@@ -102,9 +109,16 @@ class ClusterRunner:
                 outcome, origin = Outcome("error", message=str(error)), provenance()
             yield busy.pop(future.key)[0], outcome, origin
 
+    def _mind_the_workers(self, seconds_with_none: int) -> None:
+        gone = "All of the cluster's workers are gone. Finished runs are kept"
+        if seconds_with_none == 2:
+            self._say(f"{gone}. Waiting {_LONGEST_WAIT} s for a new worker; Ctrl-C stops.")
+        if seconds_with_none > _LONGEST_WAIT:
+            raise InputError(f"{gone}; repeat the command to go on")
+
     def _window(self) -> int:
         try:
-            return 4 * sum(self._client.nthreads().values()) + 8
+            return 4 * sum(self._client.nthreads().values()) + _SPARE_JOBS
         except Exception as error:
             raise InputError(f"lost the Dask scheduler: {error}") from error
 

@@ -14,7 +14,7 @@ import cloudpickle
 
 from mhbench.core import registry
 from mhbench.core.errors import InputError, unknown
-from mhbench.core.params import parameters, show
+from mhbench.core.params import parameters, show, split_list
 from mhbench.core.problem import Problem
 from mhbench.reading.scripts import Script, from_file
 from mhbench.reading.settings_file import read_settings
@@ -114,7 +114,7 @@ def resolve_all(given: Any, problem: Problem) -> list[Configuration]:
             raise InputError("none of the usual algorithms suits this problem; name some")
         return usual
     if isinstance(given, str):
-        given = [spec for spec in given.split(",") if spec.strip()]
+        given = split_list(given)
     if isinstance(given, Mapping):
         configs = [resolve(algorithm, str(label)) for label, algorithm in given.items()]
     else:

@@ -19,6 +19,7 @@ from typing import IO, Any, ClassVar
 
 import psutil
 
+from mhbench.core import cpu
 from mhbench.core.algorithm import Algorithm
 from mhbench.core.errors import InputError, unknown
 from mhbench.core.params import param, parameters, show
@@ -83,19 +84,21 @@ def _follow(process: "subprocess.Popen[bytes]", run: Run) -> bool:
     lines: queue.Queue[bytes] = queue.Queue(64)
     assert process.stdout is not None
     threading.Thread(target=_read, args=(process.stdout, lines), daemon=True).start()
-    watched, started, open_ = psutil.Process(process.pid), time.monotonic(), True
+    busy, since, open_ = 0.0, time.monotonic(), True
     while open_ or process.poll() is None:
         try:
             line = lines.get(timeout=_POLL)
             open_ = open_ and bool(line)
         except queue.Empty:
             line = b""
-        run._other_seconds = max(run._other_seconds, _cpu_seconds(watched))
+        if cpu.children.seconds() > busy:
+            busy, since = cpu.children.seconds(), time.monotonic()
         _report(line, run)
         limit = run._budget.time
         if run.seconds > run._budget.grace or (run.done and run.seconds_left > 0):
             return False
-        if limit is not None and time.monotonic() - started > 1.25 * limit + 0.5:
+        # A program that waits for a busy core loses nothing, but one that sleeps on is ended.
+        if limit is not None and time.monotonic() - since > 1.25 * run.seconds_left + 0.5:
             if run.best is None:
                 raise TimeoutError(f"the program gave no solution within {run._budget}")
             return False
@@ -128,25 +131,10 @@ def _report(line: bytes, run: Run) -> None:
         run.report_bound(message["lower_bound"])
 
 
-def _family(process: psutil.Process) -> list[psutil.Process]:
-    try:
-        return [process, *process.children(recursive=True)]
-    except psutil.Error:
-        return []
-
-
-def _cpu_seconds(process: psutil.Process) -> float:
-    """CPU time of the program, of the children that it has waited for, and of the live ones."""
-    total = 0.0
-    for member in _family(process):
-        with contextlib.suppress(psutil.Error):
-            total += sum(member.cpu_times()[:4])
-    return total
-
-
 def _kill(process: "subprocess.Popen[bytes]") -> None:
     if process.poll() is None:
-        for member in _family(psutil.Process(process.pid)):
+        program = psutil.Process(process.pid)
+        for member in [program, *cpu.descendants(program)]:
             with contextlib.suppress(psutil.Error):
                 member.kill()
     process.wait()

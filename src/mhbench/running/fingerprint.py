@@ -8,12 +8,15 @@ import pickle
 import sys
 import sysconfig
 import types
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numba.core.dispatcher import Dispatcher
+
+from mhbench.kernels.reach import names_in, reach
 
 _LIBRARIES = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")})
 _CLASS_NOISE = {"__dict__", "__weakref__", "__doc__", "__firstlineno__", "__slotnames__"}
@@ -41,6 +44,7 @@ class _Digest:
         self._with_code = with_code
         self._seen: dict[int, Any] = {}
         self._packages: set[str] = set()
+        self._modules: set[str] = set()
 
     def of(self, value: Any) -> str:
         self._add(value)
@@ -72,13 +76,16 @@ class _Digest:
                 del self._seen[id(value)]
 
     def _add_object(self, value: Any) -> None:
-        value = getattr(value, "py_func", value)
+        if hasattr(value, "py_func"):
+            self._text(reach(value) if self._with_code else "")
+            value = value.py_func
         if isinstance(value, list | np.ndarray):
             self._add(tuple(value))
         elif isinstance(value, Mapping):
             self._add(tuple(sorted(value.items(), key=lambda item: str(item[0]))))
         elif isinstance(value, types.ModuleType):
             self._add_package(value.__name__, only_local=True)
+            self._add_kernels(value)
         elif isinstance(value, type | types.FunctionType):
             self._add_definition(value)
         elif isinstance(value, types.CodeType):
@@ -101,6 +108,8 @@ class _Digest:
             return
         self._text(value.__qualname__)
         module = sys.modules.get(value.__module__)
+        if value.__module__ != "__main__":
+            self._add_kernels(module, installed_too=True)
         if hasattr(module, "__mhbench_source__"):
             self._add_source(module.__mhbench_source__.encode())  # type: ignore[union-attr]
         elif value.__module__ != "__main__" and getattr(module, value.__name__, None) is value:
@@ -109,10 +118,31 @@ class _Digest:
             members = {k: v for k, v in vars(value).items() if k not in _CLASS_NOISE}
             self._add((value.__bases__, members))
         else:
-            names = sorted(set(_names(value.__code__)))
+            names = sorted(set(names_in(value.__code__)))
             cells = [_cell(cell) for cell in value.__closure__ or ()]
             used = [value.__globals__.get(name) for name in names]
             self._add((value.__code__, value.__defaults__, value.__kwdefaults__, cells, used))
+
+    def _add_kernels(self, module: Any, installed_too: bool = False) -> None:
+        """A kernel may hold constants that no source file shows, such as those read at import."""
+        file, name = getattr(module, "__file__", None), getattr(module, "__name__", "")
+        if not self._with_code or file is None or name in self._modules:
+            return
+        if name.partition(".")[0] == "mhbench" or (
+            file.startswith(_LIBRARIES) and not installed_too
+        ):
+            return
+        self._modules.add(name)
+        for _, value in sorted(vars(module).items()):
+            if isinstance(value, type):
+                members = [getattr(member, "__func__", member) for member in vars(value).values()]
+                self._text([reach(member) for member in members if isinstance(member, Dispatcher)])
+            if isinstance(value, Dispatcher):
+                self._text(reach(value))
+            elif isinstance(value, types.ModuleType):
+                self._add_kernels(value)
+            elif isinstance(value, type | types.FunctionType):
+                self._add_kernels(sys.modules.get(value.__module__))
 
     def _add_package(self, module: str, only_local: bool) -> None:
         package = module.partition(".")[0]
@@ -150,13 +180,6 @@ def _cell(cell: types.CellType) -> Any:
         return cell.cell_contents
     except ValueError:
         return None
-
-
-def _names(bytecode: types.CodeType) -> Iterator[str]:
-    yield from bytecode.co_names
-    for constant in bytecode.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from _names(constant)
 
 
 @lru_cache(maxsize=512)

@@ -11,7 +11,8 @@ from mhbench.core.clock import COMPILING
 from mhbench.core.record import Outcome
 from mhbench.running.job import Job, Tag
 from mhbench.running.provenance import provenance
-from mhbench.running.worker_process import POLL, WorkerProcess
+from mhbench.running.watchdog import POLL
+from mhbench.running.worker_process import WorkerProcess
 
 
 def cores() -> int:
@@ -58,6 +59,10 @@ class LocalRunner:
                         feed(process)
                     finally:
                         yield tag, outcome, provenance()
+
+    def so_far(self) -> Outcome | None:
+        """What the first worker has found in the job that it is on."""
+        return self._workers[0].so_far()
 
     def close(self) -> None:
         for process in self._workers:

@@ -1,5 +1,6 @@
 """Progress bars and notices, on standard error."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -19,6 +20,10 @@ class Progress:
 
     def say(self, message: str) -> None:
         self._console.print(printable(message), soft_wrap=True)
+
+    def warn(self, message: str) -> None:
+        """Say what the user must hear, shown or not."""
+        print(printable(message), file=sys.stderr)
 
     @contextmanager
     def bar(self, title: str, total: int) -> Iterator[Callable[[], None]]:

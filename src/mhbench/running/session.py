@@ -40,12 +40,12 @@ class Session:
             None if memory is None else positive("memory", memory),
         )
         self.progress = Progress(progress)
-        self.store = Store(None if store is None else Path(store))
+        self.store = Store(None if store is None else Path(store), warn=self.progress.warn)
         try:
-            self._runner: Runner = (
+            self.runner: Runner = (
                 LocalRunner(jobs, self.progress.say)
                 if scheduler is None
-                else ClusterRunner(scheduler, self.progress.say)
+                else ClusterRunner(scheduler, self.progress.warn)
             )
         except BaseException:
             self.store.close()
@@ -56,7 +56,7 @@ class Session:
 
     def __exit__(self, *_: object) -> None:
         try:
-            self._runner.close()
+            self.runner.close()
         finally:
             self.store.close()
 
@@ -66,7 +66,7 @@ class Session:
             (plan.problem_name, plan.problem),
             *((c.name, c.algorithm) for c in plan.configs),
         ]
-        kind = self._runner.machine(plugins, plan.budget.time is not None)
+        kind = self.runner.machine(plugins, plan.budget.time is not None)
         return kind if plan.budget.time is not None else ""
 
     def carry_out(self, plan: Plan, force: bool, retry_failed: bool) -> dict[str, Any]:
@@ -77,18 +77,20 @@ class Session:
         # The usual algorithms end with two unlike ones, so workers share out first compilation.
         order = plan.configs[::-1]
         for index in range(len(plan.digests)):
-            for place, seed in enumerate(plan.seeds):
-                # Take turns at going first, when the processor's caches are cold.
-                turn = (index + place) % len(order)
-                for config in (*order[turn:], *order[:turn]):
-                    key = plan.key((index, config, seed))
-                    found = self.store.get(key)
-                    failure = machine in found and found[machine][0].status in FAILURES
-                    if force or machine not in found or (failure and retry_failed):
-                        missing[key] = (index, config, seed)
-                        elsewhere += bool(found) and machine not in found
-                    else:
-                        stored, failed = stored + 1, failed + failure
+            # Take turns at going first, when the processor's caches are cold.
+            tasks = [
+                (index, order[(index + place + turn) % len(order)], seed)
+                for place, seed in enumerate(plan.seeds)
+                for turn in range(len(order))
+            ]
+            keys = list(map(plan.key, tasks))
+            for task, key, found in zip(tasks, keys, self.store.get_all(keys), strict=True):
+                failure = machine in found and found[machine][0].status in FAILURES
+                if force or machine not in found or (failure and retry_failed):
+                    missing[key] = task
+                    elsewhere += bool(found) and machine not in found
+                else:
+                    stored, failed = stored + 1, failed + failure
         if stored:
             hint = f" {failed:,} of those failed; --retry-failed runs them again." if failed else ""
             self.progress.say(
@@ -107,9 +109,9 @@ class Session:
         return description
 
     def run(self, plan: Plan, tasks: Iterable[Task], machine: str) -> Iterator[Task]:
-        """Run `tasks`, yielding each once it is committed."""
+        """Run `tasks`, yielding each once the store has it."""
         budget, jobs = plan.budget, ((task, plan.job(task, self.limits)) for task in tasks)
-        for task, outcome, facts in self._runner.run(jobs):
+        for task, outcome, facts in self.runner.run(jobs):
             index, config, seed = task
             if outcome.status == REFUSED:
                 raise InputError(f"{config.label}: {outcome.message}")

@@ -3,20 +3,22 @@
 import dataclasses
 import json
 import sqlite3
+import threading
 import time
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from mhbench.core.errors import InputError
 from mhbench.core.record import Outcome, to_json
+from mhbench.reading.files import protect
 from mhbench.running import fingerprint
+from mhbench.running.database import connect
 
 FORMAT = 1
-_APPLICATION = 0x4D484243  # "MHBC"
-_FIELDS = [field.name for field in dataclasses.fields(Outcome)]
+_FIELDS = [field.name for field in dataclasses.fields(Outcome)][:-1]
 _SCHEMA = (
     """CREATE TABLE runs (
         key TEXT NOT NULL, machine TEXT NOT NULL, problem TEXT, instance TEXT, algorithm TEXT,
@@ -26,93 +28,46 @@ _SCHEMA = (
         provenance TEXT REFERENCES provenance, checksum INTEGER, PRIMARY KEY (key, machine))""",
     "CREATE TABLE provenance (id TEXT PRIMARY KEY, facts TEXT)",
     "CREATE TABLE plans (id TEXT PRIMARY KEY, used REAL, plan TEXT)",
-    f"PRAGMA application_id = {_APPLICATION}",
-    f"PRAGMA user_version = {FORMAT}",
 )
 
 
+_DETAILS = """CREATE TABLE IF NOT EXISTS details (
+    key TEXT NOT NULL, machine TEXT NOT NULL, trail_updates INTEGER, PRIMARY KEY (key, machine))"""
+_WINDOW = 0.2
+"""Runs that finish within this many seconds of a commit share the next one."""
+
+Found = dict[str, tuple[Outcome, dict[str, Any]]]
+"""A run's outcome and provenance, for each machine that made it."""
+
+
 class Store:
-    """Runs by key and machine. With no path, it lives in memory."""
+    """Runs by key and machine. With no path, it lives in memory.
 
-    def __init__(self, path: Path | None, write: bool = True) -> None:
-        self.path = path
+    It has a rollback journal and no write-ahead log, so the one file holds all that is
+    committed, and a shared file system can hold it.
+    """
+
+    def __init__(
+        self, path: Path | None, write: bool = True, warn: Callable[[str], None] = lambda _: None
+    ) -> None:
+        self.path, self._warn = path, warn
         self._facts: dict[str, dict[str, Any]] = {}
-        self._ids: dict[str, str] = {}
+        self._pending: dict[str, dict[str, tuple[tuple[Any, ...], Outcome, dict[str, Any]]]] = {}
+        self._lock, self._committed, self._failed = threading.RLock(), 0.0, False
+        self._timer: threading.Timer | None = None
         with self._errors():
-            exists = path is not None and self._recognise(path)
-            if not write and not exists:
-                raise InputError(f"there is no store at {path}; `mhbench compare` makes one")
-            if path is not None and write:
-                if exists and not Path(f"{path}-journal").exists():
-                    self._open_to_read(path).close()
-                path.parent.mkdir(parents=True, exist_ok=True)
-            self._db = self._open_to_write() if write or path is None else self._open_to_read(path)
-
-    def _recognise(self, path: Path) -> bool:
-        """Check the header before SQLite, which may write even to read, sees the file."""
-        if not path.exists():
-            return False
-        with path.open("rb") as file:
-            header = file.read(100)
-        if not header:
-            return False
-        if not header.startswith(b"SQLite format 3\0"):
-            raise InputError(f"{path} is not an mhbench store, or is damaged; it is untouched")
-        if int.from_bytes(header[68:72]) != _APPLICATION:
-            raise InputError(f"{path} is another program's database; it is untouched")
-        self._check_version(int.from_bytes(header[60:64]))
-        return True
-
-    def _check_version(self, version: int) -> None:
-        if version > FORMAT:
-            raise InputError(
-                f"{self.path} has format {version}, which needs a newer mhbench; it is untouched"
-            )
-
-    def _open_to_read(self, path: Path) -> sqlite3.Connection:
-        address = path.resolve().as_uri()
-        db = sqlite3.connect(f"{address}?mode=ro", uri=True, timeout=60)
-        try:
-            try:
-                db.execute("PRAGMA schema_version")
-            except sqlite3.OperationalError:
-                if Path(f"{path}-wal").exists():
-                    raise
-                db.close()  # A folder that we cannot write in, and so nobody's live store.
-                db = sqlite3.connect(f"{address}?immutable=1", uri=True)
-            self._check_version(db.execute("PRAGMA user_version").fetchone()[0])
-            if (verdict := db.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
-                raise sqlite3.DatabaseError(" ".join(verdict.split()))
-            db.execute("SELECT checksum FROM runs, provenance, plans LIMIT 0")
-        except BaseException:
-            db.close()
-            raise
-        return db
-
-    def _open_to_write(self) -> sqlite3.Connection:
-        db = sqlite3.connect(self.path or ":memory:", timeout=60, isolation_level=None)
-        db.execute("BEGIN IMMEDIATE")
-        if db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION:
-            for statement in _SCHEMA:
-                db.execute(statement)
-        db.execute("COMMIT")
-        # Changing the journal mode does not wait for another process's lock.
-        for _ in range(600):
-            try:
-                db.execute("PRAGMA journal_mode = WAL")
-                break
-            except sqlite3.OperationalError:
-                time.sleep(0.02)
-        db.execute("PRAGMA synchronous = NORMAL")
-        # Keys are hashes, so commits touch index pages at random: hold and fold them in bulk.
-        db.execute("PRAGMA cache_size = -32768")
-        db.execute("PRAGMA wal_autocheckpoint = 10000")
-        return db
+            self._db = connect(path, write, FORMAT, _SCHEMA)
+            if write:
+                self._db.execute(_DETAILS)
+            self._detailed = bool(self.query("SELECT 1 FROM sqlite_master WHERE name = 'details'"))
+        if path is not None:
+            protect(path)
 
     @contextmanager
     def _errors(self) -> Iterator[None]:
         try:
-            yield
+            with self._lock:
+                yield
         except (sqlite3.OperationalError, OSError) as error:
             cause = getattr(error, "strerror", None) or error
             raise InputError(f"cannot use the store {self.path}: {cause}") from error
@@ -121,21 +76,31 @@ class Store:
                 f"the store {self.path} is damaged ({error}); it is untouched"
             ) from error
 
-    def get(self, key: str) -> dict[str, tuple[Outcome, dict[str, Any]]]:
-        """The outcome and provenance of a run on each machine that made it."""
-        query = (
-            f"SELECT machine, provenance, checksum, {', '.join(_FIELDS)} FROM runs WHERE key = ?"
-        )
-        found = {}
+    def get(self, key: str) -> Found:
+        return self.get_all([key])[0]
+
+    def get_all(self, keys: Sequence[str]) -> list[Found]:
+        found: dict[str, Found] = {key: {} for key in keys}
+        tables = "runs LEFT JOIN details USING (key, machine)" if self._detailed else "runs"
+        columns = ", ".join([*_FIELDS, "trail_updates" if self._detailed else "NULL"])
         with self._errors():
-            for machine, origin, checksum, *values in self._db.execute(query, (key,)).fetchall():
-                if checksum != _checksum(values):
-                    raise sqlite3.DatabaseError("a run does not match its checksum")
-                if origin not in self._facts:
-                    row = self._db.execute("SELECT facts FROM provenance WHERE id = ?", (origin,))
-                    self._facts[origin] = json.loads((row.fetchone() or [""])[0])
-                found[machine] = Outcome(*values), self._facts[origin]
-        return found
+            for start in range(0, len(keys), 500):
+                some = keys[start : start + 500]
+                query = f"SELECT key, machine, provenance, checksum, {columns} FROM {tables} "
+                query += f"WHERE key IN ({','.join('?' * len(some))})"
+                for key, machine, origin, checksum, *values in self.query(query, *some):
+                    if checksum != _checksum(values[:-1]):
+                        raise sqlite3.DatabaseError("a run does not match its checksum")
+                    found[key][machine] = Outcome(*values), self._provenance(origin)
+            for key in found.keys() & self._pending.keys():
+                found[key] |= {machine: run[1:] for machine, run in self._pending[key].items()}
+        return [found[key] for key in keys]
+
+    def _provenance(self, origin: str) -> dict[str, Any]:
+        if origin not in self._facts:
+            rows = self.query("SELECT facts FROM provenance WHERE id = ?", origin)
+            self._facts[origin] = json.loads(rows[0][0] if rows else "")
+        return self._facts[origin]
 
     def put(
         self,
@@ -145,49 +110,68 @@ class Store:
         outcome: Outcome,
         facts: dict[str, Any],
     ) -> None:
-        """Commit one run. `about` holds the columns from `problem` to `budget_evaluations`."""
-        text = to_json(facts)
-        values = [_storable(getattr(outcome, name)) for name in _FIELDS]
-        with self._errors():
-            if text not in self._ids:
-                self._ids[text] = fingerprint.content(text)
-                self._db.execute(
-                    "INSERT OR IGNORE INTO provenance VALUES (?, ?)", (self._ids[text], text)
-                )
-            row = (
-                key,
-                machine,
-                *map(_storable, about),
-                *values,
-                self._ids[text],
-                _checksum(values),
-            )
-            self._db.execute(
-                f"INSERT OR REPLACE INTO runs VALUES ({','.join('?' * len(row))})", row
-            )
+        """Keep one run. `about` holds the columns from `problem` to `budget_evaluations`."""
+        with self._lock:
+            self._pending.setdefault(key, {})[machine] = about, outcome, facts
+            if self._timer is None:
+                wait = max(0.0, self._committed + _WINDOW - time.monotonic())
+                self._timer = threading.Timer(30.0 if self._failed else wait, self.commit)
+                self._timer.start()
+
+    def commit(self) -> None:
+        """Write the runs in hand. If the disk is full they stay in hand, and are still found."""
+        with self._lock:
+            if self._timer is not None:
+                self._timer.cancel()
+            self._timer, self._committed = None, time.monotonic()
+            try:
+                if self._pending:
+                    with self._errors(), self._db:
+                        self._db.execute("BEGIN IMMEDIATE")
+                        self._write_pending()
+                self._pending, self._failed = {}, False
+            except InputError as error:
+                if not self._failed:
+                    self._warn(f"warning: {error}; new runs are shown, but not kept")
+                self._failed = True
+
+    def _write_pending(self) -> None:
+        origins: list[tuple[dict[str, Any], str]] = []
+        for key, runs in self._pending.items():
+            for machine, (about, outcome, facts) in runs.items():
+                if not origins or origins[-1][0] != facts:
+                    origins.append((facts, fingerprint.content(text := to_json(facts))))
+                    self._insert("provenance", origins[-1][1], text)
+                values = [_storable(getattr(outcome, name)) for name in _FIELDS]
+                checked = *values, origins[-1][1], _checksum(values)
+                self._insert("runs", key, machine, *map(_storable, about), *checked)
+                if outcome.trail_updates is not None:
+                    self._insert("details", key, machine, outcome.trail_updates)
+
+    def _insert(self, table: str, *row: Any) -> None:
+        self._db.execute(f"INSERT OR REPLACE INTO {table} VALUES ({','.join('?' * len(row))})", row)
 
     def note_plan(self, plan: dict[str, Any]) -> None:
         """Remember what was asked for, so that reports can name and group the runs."""
         text = to_json(plan)
-        with self._errors():
-            self._db.execute(
-                "INSERT OR REPLACE INTO plans VALUES (?, ?, ?)",
-                (fingerprint.content(text), time.time(), text),
-            )
+        with self._errors(), suppress(*[sqlite3.OperationalError] * self._failed):
+            self._insert("plans", fingerprint.content(text), time.time(), text)
 
     def plans(self) -> list[dict[str, Any]]:
-        """Every plan, the latest last."""
+        """Every plan, the latest last. Each says when it was `used`."""
         with self._errors():
-            return [
-                json.loads(text) for (text,) in self.query("SELECT plan FROM plans ORDER BY used")
-            ]
+            rows = self.query("SELECT used, plan FROM plans ORDER BY used")
+            return [json.loads(text) | {"used": used} for used, text in rows]
 
     def query(self, statement: str, *values: Any) -> list[Any]:
         with self._errors():
             return self._db.execute(statement, values).fetchall()
 
     def close(self) -> None:
-        self._db.close()
+        with self._lock:
+            self.commit()
+            self._pending = {}
+            self._db.close()
 
 
 def _storable(value: Any) -> Any:

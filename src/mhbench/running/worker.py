@@ -16,10 +16,10 @@ from typing import Any
 import cloudpickle
 import psutil
 
-from mhbench.core import clock
+from mhbench.core import clock, cpu
 from mhbench.core.errors import InputError
 from mhbench.core.record import Outcome
-from mhbench.core.referee import REFUSED, PreparedInstance, execute, failure, seed_globals
+from mhbench.core.referee import REFUSED, PreparedInstance, execute, failure, so_far
 from mhbench.reading.scripts import run_script
 from mhbench.running.job import Job
 
@@ -30,7 +30,7 @@ DEADLINE, COMPILED = range(2)
 """Places of the numbers that a worker shares with its watchdog. Times are CPU times."""
 
 _SET_UP_SECONDS = 600.0
-_PR_SET_PDEATHSIG = 1
+_PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36
 
 
 class _Worker:
@@ -64,6 +64,7 @@ class _Worker:
         except BaseException as error:
             return failure(error)
         finally:
+            _end_stragglers()
             self._shared[DEADLINE] = math.inf
             with contextlib.suppress(Exception):
                 sys.stdout.flush()
@@ -83,7 +84,6 @@ class _Worker:
             if renewed:
                 self._allow(seconds)
 
-        seed_globals(job.seed)
         if job.limits.memory is not None:
             self._limit_memory(self._process.memory_info().vms + int(job.limits.memory * 2**20))
         self._allow(seconds)
@@ -91,6 +91,12 @@ class _Worker:
             return execute(instance, guarded, job.seed, job.budget, heartbeat)
         finally:
             self._limit_memory(-1)
+
+    def answer(self, line: Any) -> None:
+        """Wait to be asked for the run's outcome so far. Kernels let this thread through."""
+        with contextlib.suppress(EOFError, OSError):
+            line.recv()
+            line.send(self._instance and so_far(self._instance))
 
     def _allow(self, seconds: float) -> None:
         self._shared[DEADLINE] = time.process_time() + seconds
@@ -116,10 +122,21 @@ class _Worker:
         self._allow(self._left)
 
 
+def _end_stragglers() -> None:
+    """Kill what a run has left computing, which the next run would be charged for."""
+    before = {child: cpu.spent_by([child]) for child in cpu.children.living()}
+    if before:
+        time.sleep(0.03)
+    for child, seconds in before.items():
+        if cpu.spent_by([child]) > seconds + 0.005:
+            with contextlib.suppress(psutil.Error):
+                child.kill()
+
+
 _worker: _Worker
 
 
-def start(shared: Any, alarm: Any) -> None:
+def start(shared: Any, alarm: Any, line: Any) -> None:
     """Set up this process. Tracebacks of crashes and hangs are written to the pipe `alarm`."""
     global _worker
     os.dup2(2, 1)
@@ -130,6 +147,7 @@ def start(shared: Any, alarm: Any) -> None:
         faulthandler.register(signal.SIGUSR1, alarm.fileno(), all_threads=False)
     _die_with_parent()
     _worker = _Worker(shared, alarm)
+    threading.Thread(target=_worker.answer, args=(line,), daemon=True).start()
 
 
 def run(job: Job) -> Outcome:
@@ -142,6 +160,8 @@ def _die_with_parent() -> None:
     if sys.platform == "linux":
         # The kernel does the killing, so it works even when compiled code holds the GIL.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        # A process whose parent has ended stays a descendant of ours, and so on the clock.
+        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1)
         if not parent.is_alive():
             os._exit(1)
     else:

@@ -1,4 +1,4 @@
-"""One worker process and its watchdog.
+"""One worker process.
 
 Each has a pebble pool of its own, so a worker that dies holding a lock harms no other.
 """
@@ -21,12 +21,14 @@ from typing import Any
 import pebble
 import psutil
 
+from mhbench.core import cpu
 from mhbench.core.record import Outcome
 from mhbench.running import worker
 from mhbench.running.job import Job
+from mhbench.running.watchdog import Watchdog
 
-POLL = 0.1
-"""Seconds between the watchdog's looks."""
+_PATIENCE = 30.0
+"""Seconds that the referee gets for an interrupted run."""
 
 _THREADS = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")
 _ENVIRONMENT = {f"{name}_NUM_THREADS": "1" for name in _THREADS} | {"PYTHONHASHSEED": "0"}
@@ -95,12 +97,13 @@ class WorkerProcess:
             self._context = _Context()
             self._shared = self._context.RawArray("d", [math.inf, 0.0])
             self._alarm, self._writer = self._context.Pipe(duplex=False)
+            self._line, self._far_end = self._context.Pipe()
             self._pool = pebble.ProcessPool(
-                1, 0, worker.start, (self._shared, self._writer), self._context
+                1, 0, worker.start, (self._shared, self._writer, self._far_end), self._context
             )
         sent = dataclasses.replace(job, pickled=None) if job.instance_key == self._key else job
         self._job, self._key = job, job.instance_key
-        self._looked, self._idle, self._deadline = time.monotonic(), 0.0, math.inf
+        self._watchdog = Watchdog()
         self._future: Future[Outcome] = self._pool.schedule(worker.run, (sent,))
         return self._future
 
@@ -113,9 +116,9 @@ class WorkerProcess:
             return outcome
         if self._future.done() or self._dead():
             return self._end_run("error", self._cause_of_death())
-        if not self._overdue():
-            return None
         pid = self._context.processes[0].pid
+        if not self._watchdog.overdue(pid, self._shared[worker.DEADLINE]):
+            return None
         if sys.platform != "win32" and pid is not None:
             with contextlib.suppress(OSError):
                 os.kill(pid, signal.SIGUSR1)
@@ -126,25 +129,15 @@ class WorkerProcess:
         reason = f"killed after {seconds:g} s" + (" without progress" if silent else "")
         return self._end_run("timeout", reason, seconds)
 
+    def so_far(self) -> Outcome | None:
+        """The outcome of the job in hand if it ended now, or None if the worker cannot say."""
+        if self._pool is None or self._dead():
+            return None
+        self._line.send(None)
+        return self._line.recv() if self._line.poll(_PATIENCE) else None
+
     def _dead(self) -> bool:
         return bool(multiprocessing.connection.wait([self._context.processes[0].sentinel], 0))
-
-    def _overdue(self) -> bool:
-        """Time asleep counts with CPU time. Time spent waiting for a busy core does not."""
-        now, deadline = time.monotonic(), self._shared[worker.DEADLINE]
-        if now - self._looked < POLL / 2:
-            return False
-        waited, self._looked = min(now - self._looked, 5 * POLL), now
-        if deadline != self._deadline:
-            self._deadline, self._idle = deadline, 0.0
-            return False
-        try:
-            process = psutil.Process(self._context.processes[0].pid)
-            if process.status() != psutil.STATUS_RUNNING:
-                self._idle += waited
-            return bool(sum(process.cpu_times()[:2]) + self._idle > deadline)
-        except psutil.Error:
-            return False
 
     def _cause_of_death(self) -> str:
         process = self._context.processes[0]
@@ -171,6 +164,10 @@ class WorkerProcess:
         self._pool.stop()
         for process in self._context.processes:
             if process.pid is not None:
+                with contextlib.suppress(psutil.Error):
+                    alive = process.exitcode is None
+                    for child in cpu.descendants(psutil.Process(process.pid)) if alive else ():
+                        child.kill()
                 if sys.platform != "win32":
                     with contextlib.suppress(OSError):
                         os.killpg(process.pid, signal.SIGKILL)
@@ -180,6 +177,6 @@ class WorkerProcess:
         if self._pool is not None:
             self.stop()
             self._pool.join()
-            self._alarm.close()
-            self._writer.close()
+            for end in (self._alarm, self._writer, self._line, self._far_end):
+                end.close()
             self._pool, self._key = None, ""

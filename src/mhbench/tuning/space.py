@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from mhbench.core.errors import InputError, unknown
-from mhbench.core.params import Parameter, parameters, show
+from mhbench.core.params import Parameter, is_plain, parameters, show, split_list
 from mhbench.running.configuration import Configuration
 
 
@@ -61,7 +61,7 @@ class Space:
                 raise InputError(f"ranges: {unknown('parameter', name, declared)}")
             if name in config.settings:
                 raise InputError(f"ranges: {name} is fixed in the spec, so it cannot have a range")
-        self._values = {name: getattr(config.algorithm, name) for name in declared}
+        self._values = {name: _plain(getattr(config.algorithm, name)) for name in declared}
         found = [
             _dimension(p, ranges.get(p.name))
             for p in declared.values()
@@ -129,15 +129,20 @@ def _dimension(parameter: Parameter, given: Any) -> Dimension | None:
     if choices is None:
         low, high = parameter.kind(low), parameter.kind(high)
     log = choices is None and parameter.log and (low or 0) > 0
-    return Dimension(
-        parameter.name, whole, low, high, log, choices, parameter.when, given is not None
-    )
+    choices = choices and tuple(map(_plain, choices))
+    when = {name: tuple(map(_plain, values)) for name, values in parameter.when.items()}
+    return Dimension(parameter.name, whole, low, high, log, choices, when, given is not None)
+
+
+def _plain(value: Any) -> Any:
+    """A choice such as a tuple is searched and stored as the text that names it in a spec."""
+    return value if value is None or is_plain(value) else show(value)
 
 
 def _listed(given: Any) -> Sequence[Any]:
     """`1..5` or `a,b` from the command line, or a list from anywhere else."""
     if isinstance(given, str):
-        return given.split(".." if ".." in given else ",")
+        return given.split("..") if ".." in given else split_list(given)
     if not isinstance(given, list | tuple) or not given:
         raise InputError(f"a range is a list, not {given!r}")
     return given

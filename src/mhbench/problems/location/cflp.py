@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from mhbench.core.problem import as_whole
 from mhbench.problems.location import evaluators
 from mhbench.problems.location.instance import Network
 from mhbench.problems.location.model import Prepared
@@ -21,14 +22,12 @@ class Cflp(LocationProblem):
         return evaluators.split_flows(instance, solution)
 
     def encode(self, prepared: Prepared, solution: Any) -> dict[str, Any]:
+        solution = as_whole(solution)
+        if len(solution) != sum(prepared.shape) and len(solution) != prepared.shape[0]:
+            return {"assignment": solution.tolist()}  # For the referee to refuse.
         if len(solution) == prepared.shape[0]:
             return {"flows": [[site, j, 1.0] for j, site in enumerate(solution.tolist())]}
         search = SiteSearch(prepared, None)
         search.serve(search.used(solution))
-        demand = prepared.model.customers["demand"].tolist()
-        flows = [
-            [site, customer, amount / demand[customer] if demand[customer] else 1.0]
-            for site, count in enumerate(search.flows.hubs["count"])
-            for customer, amount in search.flows.lanes[site, :count].tolist()
-        ]
+        flows = [[site, customer, share] for customer, site, share in search.shares()]
         return {"flows": sorted(flows, key=lambda flow: (flow[1], flow[0]))}

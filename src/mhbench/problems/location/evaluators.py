@@ -66,6 +66,8 @@ def split_flows(network: Network, solution: Mapping[str, Any]) -> list[Flow]:
 
 
 def _index(value: Any, count: int, kind: str) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
     if isinstance(value, bool) or not hasattr(value, "__index__") or not 0 <= value < count:
         raise Infeasible(f"{value!r} is no {kind}; they are whole numbers from 0 to {count - 1}")
     return int(value)

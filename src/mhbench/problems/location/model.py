@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mhbench.kernels import inline
+from mhbench.kernels import inline, record
 from mhbench.problems.location.instance import Array, Network
 
 # `capacity` and `size` are in units of demand, or of variance where risk is pooled.
-SITE = np.dtype(
+SITE = record(
     [
         (name, "f8")
         for name in (
@@ -26,7 +26,7 @@ SITE = np.dtype(
         )
     ]
 )
-CUSTOMER = np.dtype([("demand", "f8"), ("variance", "f8"), ("size", "f8")])
+CUSTOMER = record([("demand", "f8"), ("variance", "f8"), ("size", "f8")])
 
 LEAST_ROOM = 1e-9
 """The share of a store that must stay free. The model asks only for more than none."""

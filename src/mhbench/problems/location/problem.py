@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from mhbench.core import capabilities
-from mhbench.core.problem import Problem, Table
+from mhbench.core.problem import Problem, Table, as_whole
 from mhbench.core.run import Run
 from mhbench.core.suite import Case
 from mhbench.problems.location import evaluators
@@ -73,7 +73,7 @@ class LocationProblem(Problem):
         return prepare(instance, self.split)
 
     def encode(self, prepared: Prepared, solution: Any) -> dict[str, Any]:
-        return {"assignment": solution.tolist()}
+        return {"assignment": as_whole(solution).tolist()}
 
     def export(self, instance: Network) -> dict[str, Any]:
         stock = {} if instance.inventory is None else dataclasses.asdict(instance.inventory)

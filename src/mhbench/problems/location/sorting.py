@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from mhbench.kernels import inline, subroutine
+from mhbench.kernels import inline, record, subroutine
 from mhbench.problems.location.instance import Array
 
-ITEM = np.dtype(
+ITEM = record(
     [
         ("ratio", "f8"),
         ("profit", "f8"),

@@ -9,6 +9,7 @@ import pytest
 
 import mhbench
 from mhbench.problems.location.suites.known import DATA
+from mhbench.reading.sheets import read_workbook
 
 FILES = {
     "sites": "name,x,y,fixed_cost,capacity\nKöln,0,0,1500.5,20\n=Süd,3,4,2000,20\n",
@@ -174,3 +175,15 @@ def test_designs_are_written_with_names_that_stay_text(cli, tmp_path):
     with (tmp_path / "design.csv").open(encoding="utf-8-sig") as file:
         assert [row["site"] for row in csv.DictReader(file)] == ["Köln", "'=Süd"]
     assert "part of the input" in cli("solve sscflp . --output sites.csv", status=2).stderr
+
+
+def test_empty_formatted_rows_never_reach_the_parser(tmp_path):
+    book = openpyxl.Workbook()
+    for row in range(1, 3001):
+        book.active.cell(row, 1, "kept" if row in (2, 7) else None).number_format = "0.00"
+    book.save(tmp_path / "padded.xlsx")
+    [source] = read_workbook(tmp_path / "padded.xlsx", ["sheet"], most_cells=10).values()
+    assert [(number, list(cells)) for number, cells in source.rows(",")] == [
+        (2, ["kept"]),
+        (7, ["kept"]),
+    ]

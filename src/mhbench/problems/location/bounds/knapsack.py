@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from mhbench.kernels import inline, subroutine, wide
+from mhbench.kernels import inline, record, subroutine, wide
 from mhbench.problems.location.instance import Array
 
 # A partial solution. Bit k of `changes` says that the k-th item of the core changed sides.
-STATE = np.dtype([("weight", "f8"), ("profit", "f8"), ("changes", "i8")])
+STATE = record([("weight", "f8"), ("profit", "f8"), ("changes", "i8")])
 
 _CORE = 63
 _MOST_STATES = 2000
@@ -40,7 +40,7 @@ def _merge(old: Array, count: int, new: Array, step: Any, limits: Any, best: Any
     """
     added_weight, added_profit, bit = step
     capacity, gain_rate, loss_rate = limits
-    kept, plain, moved, record = 0, 0, 0, -np.inf
+    kept, plain, moved, highest = 0, 0, 0, -np.inf
     old[count].weight = np.inf
     while plain < count or moved < count:
         shifted = old[moved].weight + added_weight < old[plain].weight
@@ -54,8 +54,8 @@ def _merge(old: Array, count: int, new: Array, step: Any, limits: Any, best: Any
             best = (profit, changes)
         hope = profit + (capacity - weight) * (gain_rate if fits else loss_rate)
         new[kept].weight, new[kept].profit, new[kept].changes = weight, profit, changes
-        kept += (profit > record) & (hope > best[0] * (1 + 1e-14))
-        record = max(record, profit)
+        kept += (profit > highest) & (hope > best[0] * (1 + 1e-14))
+        highest = max(highest, profit)
     return kept, best
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from mhbench.kernels import cpu_seconds, inline, subroutine
+from mhbench.kernels import cpu_seconds, inline, record, subroutine
 from mhbench.problems.location.bounds.pooling_planes import underestimate
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.model import inventory_cost
@@ -23,8 +23,8 @@ _MOST_NODES = 200
 _ENDLESS = 1e150
 
 # For each customer in doubt: the least that its change of side loses, and what it changes.
-DOUBT = np.dtype([(name, "f8") for name in ("loss", "demand", "variance", "profit")])
-BOX = np.dtype(
+DOUBT = record([(name, "f8") for name in ("loss", "demand", "variance", "profit")])
+BOX = record(
     [
         ("low", "f8"),  # Total variance, from
         ("high", "f8"),  # and to.

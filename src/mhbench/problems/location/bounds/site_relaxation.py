@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mhbench.kernels import cpu_seconds, flag, inline, kernel, subroutine, wide
+from mhbench.kernels import cpu_seconds, flag, inline, kernel, record, subroutine, wide
 from mhbench.problems.location.bounds.knapsack import fill, new_scratch, pack
 from mhbench.problems.location.bounds.pooling_knapsack import new_pooling_scratch, pool
 from mhbench.problems.location.instance import Array
@@ -21,7 +21,7 @@ CLOSED, FREE, OPEN = -1, 0, 1
 PRICE, MISJUDGED, TOLERANCE, DEADLINE = range(4)
 
 # One site's part of the relaxation.
-SUBPROBLEM = np.dtype(
+SUBPROBLEM = record(
     [
         ("value", "f8"),  # A lower bound on what opening the site adds to the relaxation.
         ("relaxed", "f8"),  # The weaker bound that `price` gives.
@@ -38,7 +38,7 @@ SUBPROBLEM = np.dtype(
     ],
     align=True,
 )
-CANDIDATE = np.dtype([("profit", "f8"), ("customer", "i4"), ("pair", "i4")])
+CANDIDATE = record([("profit", "f8"), ("customer", "i4"), ("pair", "i4")])
 
 
 class Dual(NamedTuple):

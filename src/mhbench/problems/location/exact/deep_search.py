@@ -72,7 +72,7 @@ class DeepSearch(AssignmentSearch):
             site = opened[chosen[-1]]
             members = (solution == site).nonzero()[0]
             regret = cost[members[:, None], opened] - cost[members, site][:, None]
-            nearest = np.sort(np.minimum(regret, 1e300), axis=0)[:3].mean(axis=0)
+            nearest = np.sort(np.minimum(regret, 1e200), axis=0)[:3].mean(axis=0)
             np.minimum(distance, nearest, out=distance)
             distance[chosen] = np.inf
             ranked = distance.argsort()[: len(opened) - len(chosen)]
@@ -97,7 +97,7 @@ class DeepSearch(AssignmentSearch):
         for site in chosen:
             members = (solution == site).nonzero()[0]
             load = max(self._model.customers["size"][members].sum(), 1e-300)
-            share = np.minimum(1.0, load / np.maximum(sites["capacity"][closed], 1e-300))
+            share = load / np.maximum(sites["capacity"][closed], load)
             share = 1.0 if self._model.pooling else share
             costs = self._model.cost[members[:, None], closed].sum(axis=0)
             costs += sites["fixed_cost"][closed] * share

@@ -14,6 +14,9 @@ from mhbench.problems.location.search.design import new_design
 from mhbench.problems.location.search.moves import take_up
 from mhbench.problems.location.search.site_search import SiteSearch
 
+_SIZE = 32.0
+"""The greatest value of a site's deviation and order quantity, in the model's units."""
+
 
 @dataclass(kw_only=True)
 class LocationMip(MipModel):
@@ -30,6 +33,50 @@ class LocationMip(MipModel):
         solution = site[start[:-1]].astype(np.int32)
         solution[start.searchsorted(chosen, side="right") - 1] = site[chosen]
         return solution, take_up(prepared.model, new_design(customers, sites), solution)
+
+    def values_of(self, solution: Array) -> Array:
+        prepared, model = self.prepared, self.prepared.model
+        customers, sites = prepared.shape
+        shares = np.zeros(prepared.shape)
+        if model.split:
+            search = SiteSearch(prepared, None)
+            search.serve(search.used(solution))
+            for customer, site, share in search.shares():
+                shares[customer, site] = share
+        else:
+            shares[np.arange(customers), solution[:customers]] = 1.0
+        owners = np.repeat(np.arange(customers), np.diff(prepared.lists.start))
+        values = [shares.any(axis=0), shares[owners, prepared.lists.site]]
+        if model.pooling:
+            stock, (spread, batch, rate) = model.sites, _units(prepared)
+            demand = model.customers["demand"] @ shares * (stock["order_cost"] > 0)
+            deviation = np.sqrt(model.customers["variance"] @ shares)
+            room = stock["inventory_capacity"] - stock["reserve"] * deviation
+            quantity = np.minimum(np.minimum(room, stock["max_order"]), _economic(stock, demand))
+            orders = np.divide(demand, quantity, out=np.zeros(sites), where=quantity > 0)
+            values += [deviation / spread, quantity / batch, orders / rate]
+        return np.concatenate(values, dtype=float)
+
+
+def _economic(sites: Array, demand: Any) -> Array:
+    """The order quantity that costs least, where nothing limits it."""
+    return np.sqrt(2 * sites["order_cost"] * demand / np.maximum(sites["holding_cost"], 1e-100))
+
+
+def _largest_order(prepared: Prepared) -> Array:
+    sites = prepared.model.sites
+    return np.minimum(
+        sites["max_order"], _economic(sites, prepared.model.customers["demand"].sum())
+    )
+
+
+def _units(prepared: Prepared) -> list[Array]:
+    """Each site's units of deviation, order quantity and order rate, in which they are near 1."""
+    model = prepared.model
+    largest = _largest_order(prepared)
+    rate = model.customers["demand"].sum() / np.where(largest > 0, largest, 1.0)
+    sizes = np.sqrt(model.sites["capacity"]), largest, rate
+    return [np.where(size > 0, size, 1.0) / _SIZE for size in sizes]
 
 
 class _Rows:
@@ -67,22 +114,26 @@ def formulate(prepared: Prepared, run: Run) -> LocationMip:
         rows.add(1, model.need, math.inf, (0, opening, sites["capacity"]))
     if model.pooling:
         deviation, quantity, ordering = (count + len(site) + opening + k * count for k in range(3))
-        holding, largest = sites["holding_cost"], sites["max_order"]
-        objective += [holding * sites["safety"], holding / 2, sites["order_cost"]]
-        upper += [np.full(count, np.inf), largest, np.full(count, np.inf)]
-        stored = (opening, quantity, 1.0), (opening, deviation, sites["reserve"])
-        rows.add(count, -math.inf, 0, *stored, (opening, opening, -sites["inventory_capacity"]))
+        holding, (spread, batch, rate) = sites["holding_cost"], _units(prepared)
+        objective += [holding * sites["safety"] * spread, holding / 2 * batch]
+        objective += [sites["order_cost"] * rate]
+        largest = _largest_order(prepared) / batch
+        upper += [np.full(count, _SIZE * (1 + 1e-9)), largest, np.full(count, np.inf)]
+        stored = (opening, quantity, batch), (opening, deviation, sites["reserve"] * spread)
+        store = np.minimum(sites["inventory_capacity"], largest * batch + stored[1][2] * _SIZE)
+        rows.add(count, -math.inf, 0, *stored, (opening, opening, -store))
         rows.add(count, -math.inf, 0, (opening, quantity, 1.0), (opening, opening, -largest))
         for index in opening:
             own = site == index
-            load = model.customers[customer[own]]
-            cones.append(
-                (pairing[own], load["variance"], int(deviation[index]), int(deviation[index]))
+            load, risk = model.customers[customer[own]], int(deviation[index])
+            cones.append((pairing[own], load["variance"] / spread[index] ** 2, risk, risk))
+            demand = (
+                load["demand"] / (batch[index] * rate[index]) * (sites["order_cost"][index] > 0)
             )
-            cones.append((pairing[own], load["demand"], int(ordering[index]), int(quantity[index])))
+            cones.append((pairing[own], demand, int(ordering[index]), int(quantity[index])))
     costs, low = np.concatenate(objective), np.concatenate(rows.low)
     row, column, value = (np.concatenate(part) for part in zip(*rows.entries, strict=True))
-    mip = LocationMip(
+    return LocationMip(
         prepared=prepared,
         objective=costs,
         upper=np.concatenate(upper),
@@ -92,6 +143,3 @@ def formulate(prepared: Prepared, run: Run) -> LocationMip:
         row_high=np.concatenate(rows.high),
         cones=cones,
     )
-    # Load its kernels now: a solver's own clock would not stop for that.
-    mip.decode(np.eye(1, len(costs))[0])
-    return mip

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mhbench.kernels import choose, cpu_seconds, inline, kernel, section
+from mhbench.kernels import choose, cpu_seconds, inline, kernel, record, section
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.model import Lists, Model, inventory_cost
 
 _OPEN_IN_VIEW = 4
 """An ant looks no further than this many open sites with room, which makes its candidate list."""
 
-LOAD = np.dtype([("demand", "f8"), ("variance", "f8"), ("inventory", "f8"), ("count", "i8")])
+LOAD = record([("demand", "f8"), ("variance", "f8"), ("inventory", "f8"), ("count", "i8")])
 
 
 class Rule(NamedTuple):

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mhbench.kernels import inline, subroutine
+from mhbench.kernels import inline, record, subroutine
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.model import Lists, Model, inventory_cost
 
@@ -14,7 +14,7 @@ OPTIONS = 10
 HARD = 1e100
 """The weight on overload that forbids it."""
 
-DEPOT = np.dtype(
+DEPOT = record(
     [
         ("demand", "f8"),
         ("variance", "f8"),
@@ -27,7 +27,7 @@ DEPOT = np.dtype(
     ],
     align=True,
 )
-CLIENT = np.dtype([("site", "i4"), ("place", "i4"), ("options", "i4")])
+CLIENT = record([("site", "i4"), ("place", "i4"), ("options", "i4")])
 
 
 class Design(NamedTuple):

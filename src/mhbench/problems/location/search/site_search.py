@@ -93,6 +93,15 @@ class SiteSearch(LocalSearch):
             self._costs[mask.tobytes()] = cost
         return main, cost
 
+    def shares(self) -> list[tuple[int, int, float]]:
+        """Each customer, site and share of demand in the flow that `serve` last found."""
+        demand = self._model.customers["demand"].tolist()
+        return [
+            (customer, site, amount / demand[customer] if demand[customer] else 1.0)
+            for site, count in enumerate(self.flows.hubs["count"])
+            for customer, amount in self.flows.lanes[site, :count].tolist()
+        ]
+
     def known_cost(self, mask: Array) -> float:
         """What these sites were found to cost; minus infinity if they have not been tried."""
         return self._costs.get(mask.tobytes(), -math.inf)

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mhbench.kernels import cpu_seconds, inline, kernel
+from mhbench.kernels import cpu_seconds, inline, kernel, record
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.model import Model
 
-HUB = np.dtype(
+HUB = record(
     [
         ("spare", "f8"),
         ("price", "f8"),  # What one more unit of its capacity would save.
@@ -19,7 +19,7 @@ HUB = np.dtype(
         ("done", "i4"),
     ]
 )
-LANE = np.dtype([("customer", "i8"), ("amount", "f8")])
+LANE = record([("customer", "i8"), ("amount", "f8")])
 
 _DUST = 1e-12
 """A share so small is what rounding has left of nothing."""

@@ -1,0 +1,106 @@
+"""The decorators that compile with numba. With NUMBA_DISABLE_JIT=1 they leave plain Python."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
+
+from mhbench.kernels.cache import cache_folder
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Without numba's runtime (`_nrt`) a kernel cannot allocate, and pays no atomic reference count
+# for each array that it passes on.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_ALLOCATION = ("NRT required", "Only accept returning of array")
+
+
+class KernelError(TypeError):
+    """A kernel does what kernels cannot."""
+
+
+class _Kernel(CPUDispatcher):  # type: ignore[misc]
+    _cache_chosen = False
+
+    def _compile_for_args(self, *arguments: Any) -> Any:
+        # A run's clock stops under this lock, so typing a first call's arguments is off it too.
+        with global_compiler_lock:
+            try:
+                return super()._compile_for_args(*arguments)
+            except Exception as error:
+                if not any(words in str(error) for words in _ALLOCATION):
+                    raise
+        raise KernelError(
+            f"a kernel cannot allocate, and {self.py_func.__name__} makes or returns an array: "
+            "make it in Python, and pass it in"
+        )
+
+    def compile(self, signature: Any) -> Any:
+        # Only now is all that the function refers to sure to be defined.
+        with global_compiler_lock:
+            if not self._cache_chosen and (folder := cache_folder(self.py_func)) is not None:
+                usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+                try:
+                    self.enable_caching()
+                finally:
+                    numba.config.CACHE_DIR = usual
+            self._cache_chosen = True
+            return super().compile(signature)
+
+
+class _Helper(CPUDispatcher):  # type: ignore[misc]
+    """Has no entry for Python, which is slow to compile. A call from there makes a twin."""
+
+    _twin: Any = None
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        if self._twin is None:
+            self._twin = kernel(self.py_func)
+        return self._twin(*arguments, **named)
+
+
+def _compiled(kind: type, function: _Function, **options: Any) -> _Function:
+    compiled = numba.njit(**(_OPTIONS | options))(function)
+    if isinstance(compiled, CPUDispatcher):
+        compiled.__class__ = kind
+    return cast(_Function, compiled)
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile `function` with numba, and cache it on disk.
+
+    A kernel works in arrays that its caller owns: it cannot create or return one. Its cache
+    is renewed when any function or constant that it reaches changes, in whatever file.
+    """
+    return _compiled(_Kernel, function)
+
+
+def inline(function: _Function) -> _Function:
+    """Compile a small helper into the kernels that call it. Python can call it too."""
+    return _compiled(_Helper, function, forceinline=True, no_cpython_wrapper=True)
+
+
+def subroutine(function: _Function) -> _Function:
+    """Compile a larger function that kernels call."""
+    return _compiled(_Helper, function, no_cpython_wrapper=True)
+
+
+def section(function: _Function) -> _Function:
+    """Paste a function into its only caller, so that what it calls is not optimised twice."""
+    return _compiled(CPUDispatcher, function, inline="always")
+
+
+def record(fields: Sequence[tuple[str, str]], align: bool = False) -> np.dtype[Any]:
+    """A structured type whose fields are attributes, in plain Python as in a kernel."""
+    plain = np.dtype(list(fields), align=align)
+    if not numba.config.DISABLE_JIT:
+        return plain
+
+    def attribute(name: str) -> property:
+        return property(lambda row: row[name], lambda row, value: row.__setitem__(name, value))
+
+    kind = type("Record", (np.void,), {name: attribute(name) for name, _ in fields})
+    return np.dtype((kind, plain))

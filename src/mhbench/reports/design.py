@@ -1,0 +1,34 @@
+"""One run's solution, in the user's terms."""
+
+from pathlib import Path
+
+from mhbench.core.problem import Problem, Table
+from mhbench.core.record import RunRecord
+from mhbench.core.suite import Case
+from mhbench.reports.spreadsheet import write_csv, write_workbook
+
+
+class Design:
+    def __init__(self, problem: Problem, case: Case, run: RunRecord) -> None:
+        self._problem, self._case, self._run = problem, case, run
+        self.found = run.status == "ok"
+        solution = run.solution if self.found else None
+        self.tables = [] if solution is None else problem.describe(case.instance, solution)
+
+    def write(self, path: Path) -> None:
+        """A workbook gets every table and the proof, and a CSV file the first table."""
+        if path.suffix.lower() != ".xlsx":
+            return write_csv(path, self.tables[0].columns, self.tables[0].rows)
+        run = self._run
+        proof = [
+            ["cost", run.objective],
+            ["lower bound", run.lower_bound],
+            ["duality gap", run.gap],
+        ]
+        write_workbook(path, [*self.tables, Table("Proof", ["figure", "value"], proof)])
+
+    def draw(self, path: Path) -> None:
+        from mhbench.reports.figures import write_picture
+
+        title = f"{self._run.instance}: cost {self._run.objective:,.2f}"
+        write_picture(self._problem, self._case.instance, self._run.solution, title, path)
