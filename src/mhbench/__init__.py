@@ -22,6 +22,7 @@ _HOMES = {
     "core.suite": "Case Published Reference Suite",
     "api.results": "Results",
     "api.functions": "compare load_results run_study solve",
+    "api.sweep": "sweep",
     "plugin_tools.checks": "check_plugin",
     "tuning.outcome": "Tuning",
     "tuning.tune": "tune",
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
     from mhbench.api.functions import run_study as run_study
     from mhbench.api.functions import solve as solve
     from mhbench.api.results import Results as Results
+    from mhbench.api.sweep import sweep as sweep
     from mhbench.core.algorithm import Algorithm as Algorithm
     from mhbench.core.capabilities import Branch as Branch
     from mhbench.core.capabilities import Branching as Branching

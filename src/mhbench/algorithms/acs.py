@@ -9,7 +9,7 @@ from mhbench.core.params import param
 class AntColonySystem(AntAlgorithm):
     """Ant Colony System: greedy ants that wear trails down as they go."""
 
-    customary = {"ants": (10, 10)}
+    customary = {"ants": (5, 10)}
 
     q0: float = param(0.9, low=0.0, high=1.0, help="Chance of taking the best-looking option")
     evaporation: float = param(

@@ -1,5 +1,6 @@
 """The engine that the ant colony variants share. They differ only in their trail rules."""
 
+from mhbench.algorithms.site_ants import SiteAnts
 import math
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -8,7 +9,7 @@ import numpy as np
 
 from mhbench.algorithms.improver import Improver, Searching
 from mhbench.algorithms.trails import Trails
-from mhbench.core.capabilities import Array, Construction
+from mhbench.core.capabilities import Array, Construction, Selection
 from mhbench.core.params import param
 from mhbench.core.run import Run
 
@@ -28,7 +29,7 @@ class Generation:
 
 class AntAlgorithm(Searching):
     needs: ClassVar[tuple[type, ...]] = (Construction,)
-    customary: ClassVar[dict[str, tuple[Any, Any]]] = {"ants": (25, 0)}
+    customary: ClassVar[dict[str, tuple[Any, Any]]] = {"ants": (5, 0)}
     """The values of parameters left unset, with local search and without."""
 
     ants: int | None = param(
@@ -47,8 +48,17 @@ class AntAlgorithm(Searching):
         help="The problem's best, or the literature's 1 / cost",
     )
 
+    trails: str | None = param(
+        None,
+        choices=("sites", "decisions"),
+        help="What trails lie on. A problem with no sites has them on decisions",
+    )
+
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.trails is None:
+            plain = not self.local_search or self.visibility == "static"
+            self.trails = "decisions" if plain else "sites"
         for name, values in self.customary.items():
             if getattr(self, name) is None:
                 setattr(self, name, values[not self.local_search])
@@ -82,6 +92,8 @@ class Colony:
         self._run, self._rules = run, rules
         static = {"visibility": "static"} if rules.visibility == "static" else {}
         self._construction = construction = run.use(Construction, **static)
+        if rules.trails == "sites" and run.offers(Selection):
+            self._construction = construction = SiteAnts(run, construction)
         self._ants = min(
             rules.ants or construction.decisions, max(1, _MOST_DECISIONS // construction.decisions)
         )
@@ -89,6 +101,8 @@ class Colony:
         solution, cost = construction.greedy()
         self._best = solution, math.inf
         improved = self.improver.report(solution, cost)[1]
+        if isinstance(construction, SiteAnts):
+            construction.decisions = construction.count_sites()
         self._scaled = math.isfinite(min(cost, improved))
         self.trails = self._new_trails(
             cost if cost < math.inf else improved if self._scaled else 1.0

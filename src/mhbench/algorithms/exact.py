@@ -1,17 +1,28 @@
-"""Branch and bound."""
+"""Branch and bound, which shares its time with a search for better solutions."""
 
+from collections.abc import Callable
+from functools import cached_property, partial
+from mhbench.algorithms.acs import AntColonySystem
+from mhbench.algorithms.ascent import Ascent
+from mhbench.algorithms.colony import Colony
+from mhbench.algorithms.hybrid import Hybrid
+from mhbench.kernels.turns import Turns
+import bisect
 import heapq
 import itertools
 import math
 from typing import Any
 
 from mhbench.algorithms.improver import Improver, Searching
-from mhbench.core.capabilities import Branching, Construction
+from mhbench.core.capabilities import Branching, Construction, Relaxation, Selection
 from mhbench.core.params import param
 from mhbench.core.run import Run
 
 _MOST_BYTES = 200_000_000
 """With this much in open nodes, the search goes depth first, which needs no more."""
+
+_EASY_NODES = 80
+_NARROW_GAP, _WIDE_GAP = 0.001, 0.01
 
 Entry = tuple[float, int, Any]
 
@@ -29,34 +40,103 @@ class Exact(Searching):
     )
 
     def solve(self, run: Run) -> None:
-        improver, tree = Improver(run, self), run.use(Branching)
+        improver, tree = Improver(run, self), _Tree(run, self.dive)
         if run.offers(Construction):
             improver.report(*run.use(Construction).greedy())
-        order = itertools.count()
-        heap: list[Entry] = []
-        stack: list[Entry] = [(-math.inf, next(order), tree.root())]
-        held = 0
-        while not run.done:
-            if not stack:
-                stack.append(heapq.heappop(heap))
-                held -= getattr(stack[0][2], "nbytes", 1000)
-            bound, _, node = stack.pop()
-            if bound < run.best_cost:
-                branch = tree.expand(node, run.best_cost)
-                if branch.solution is None:
-                    run.count()
-                else:
-                    run.report(branch.solution, branch.cost)
-                bound = max(bound, branch.bound)
-                children = [(bound, next(order), child) for child in branch.children]
-                floor = heap[0][0] if heap else bound
-                diving = bound - floor <= self.dive * (run.best_cost - floor)
-                kept = len(children) if held > _MOST_BYTES else int(diving)
-                stack += reversed(children[:kept])
-                for entry in children[kept:]:
-                    heapq.heappush(heap, entry)
-                    held += getattr(entry[2], "nbytes", 1000)
-            run.report_bound(min([run.best_cost, *(entry[0] for entry in (*stack, *heap[:1]))]))
-            if not stack and not heap:
-                return
-            improver.deepen()
+        portfolio = _Portfolio(run, improver)
+        times, bounds = [0.0], [-math.inf]
+        while not run.done and tree.expand():
+            if run.lower_bound > bounds[-1]:
+                times.append(run.progress)
+                bounds.append(run.lower_bound)
+            halfway = bounds[bisect.bisect(times, run.progress / 2) - 1]
+            share = self._search_share(run, halfway)
+            wide = run.best_cost - run.lower_bound > _WIDE_GAP * abs(run.best_cost)
+            improver.deepen(share, portfolio.step if wide else None)
+
+    def _search_share(self, run: Run, earlier: float) -> float:
+        """Little while a proof is in reach, and most if the gap is wide and stays so.
+
+        A tree's bound rises by about as much with each doubling of its time.
+        """
+        gap, doublings = run.best_cost - run.lower_bound, 1 - math.log2(max(run.progress, 1e-9))
+        # The root's own ascent, which starts far below, says nothing of the tree.
+        closing = gap / doublings <= run.lower_bound - earlier <= gap
+        if not math.isfinite(gap) or gap < _NARROW_GAP * abs(run.best_cost):
+            return 0.5 * self.intensify
+        wide = gap > _WIDE_GAP * abs(run.best_cost)
+        if closing:
+            return self.intensify * (1.0 if wide else 0.5)
+        return 1 - (1 - self.intensify) ** 3 if wide else self.intensify
+
+
+class _Portfolio:
+    """The heuristics take turns: where the gap stays wide, any of them may be the best."""
+
+    def __init__(self, run: Run, improver: Improver) -> None:
+        self._run = run
+        steps = [(improver.intensify, 1.0)]
+        if run.offers(Construction) and run.offers(Relaxation):
+            steps.append((lambda: self._rules.iterate(run, *self._hybrid), 1.5))
+        if run.offers(Construction) and run.offers(Selection):
+            steps.append((lambda: self._ants.iterate(), 0.4))
+        self._rules = Hybrid(steps=5, ants=3)
+        self._turns = Turns(run, [(partial(self._take, step), part) for step, part in steps])
+
+    @cached_property
+    def _hybrid(self) -> tuple[Colony, Ascent]:
+        return Colony(self._run, self._rules), Ascent(self._run, self._rules)
+
+    @cached_property
+    def _ants(self) -> Colony:
+        return Colony(self._run, AntColonySystem(ants=2, q0=0.7))
+
+    def _take(self, step: Callable[[], Any], solution: Any, _: float) -> tuple[Any, float]:
+        step()
+        return solution, self._run.best_cost
+
+    def step(self) -> None:
+        self._turns.take(self._run.best, self._run.best_cost)
+
+
+class _Tree:
+    """Best first, with dives."""
+
+    def __init__(self, run: Run, dive: float) -> None:
+        self._run, self._dive, self._branching = run, dive, run.use(Branching)
+        self._order, self._expanded = itertools.count(), 0
+        self._start(self._branching.root())
+        run.report_bound(self._branching.first_bound())
+
+    def _start(self, root: Any) -> None:
+        self._heap: list[Entry] = []
+        self._stack: list[Entry] = [(-math.inf, next(self._order), root)]
+        self._held = 0
+
+    def expand(self) -> bool:
+        """Work on one node, and say whether any is left."""
+        self._expanded += 1
+        if self._expanded == _EASY_NODES and (root := self._branching.restart()) is not None:
+            self._start(root)
+        run, heap, stack = self._run, self._heap, self._stack
+        if not stack:
+            stack.append(heapq.heappop(heap))
+            self._held -= getattr(stack[0][2], "nbytes", 1000)
+        bound, _, node = stack.pop()
+        if bound < run.best_cost:
+            branch = self._branching.expand(node, run.best_cost)
+            if branch.solution is None:
+                run.count()
+            else:
+                run.report(branch.solution, branch.cost)
+            bound = max(bound, branch.bound)
+            children = [(bound, next(self._order), child) for child in branch.children]
+            floor = heap[0][0] if heap else bound
+            diving = bound - floor <= self._dive * (run.best_cost - floor)
+            kept = len(children) if self._held > _MOST_BYTES else int(diving)
+            stack += reversed(children[:kept])
+            for entry in children[kept:]:
+                heapq.heappush(heap, entry)
+                self._held += getattr(entry[2], "nbytes", 1000)
+        run.report_bound(min([run.best_cost, *(entry[0] for entry in (*stack, *heap[:1]))]))
+        return bool(stack or heap)

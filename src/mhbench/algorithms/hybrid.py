@@ -12,6 +12,7 @@ class Hybrid(Ascending, AntColonySystem):
     """Hybrid: a relaxation opens sites and gives a bound, and ants assign customers."""
 
     needs = (Construction, Relaxation)
+    customary = {"ants": (10, 10)}
     presets = {
         # The thesis gives no step rule: this is the textbook one.
         "castillo2008": {
@@ -31,6 +32,7 @@ class Hybrid(Ascending, AntColonySystem):
         }
     }
 
+    trails: str | None = param("decisions", choices=("decisions",), tune=False, help="What trails lie on")
     steps: int = param(
         10, low=1, high=10_000, log=True, tune=(1, 40), help="Subgradient steps for each colony"
     )
@@ -38,14 +40,17 @@ class Hybrid(Ascending, AntColonySystem):
     def solve(self, run: Run) -> None:
         colony, ascent = Colony(run, self), Ascent(run, self)
         for _ in self.rounds():
-            for _ in range(self.steps):
-                ascent.step()
-                if run.done:
-                    return
-            colony.iterate(ascent.relaxation.selected(), improved=1)
-            if self.local_search and not run.done:
-                # Ants seldom pack tight sites, which the relaxation's own assignment can.
-                colony.improver.report(*ascent.relaxation.repair())
-                colony.improver.deepen()
+            self.iterate(run, colony, ascent)
+            colony.improver.deepen()
             if run.done:
                 return
+
+    def iterate(self, run: Run, colony: Colony, ascent: Ascent) -> None:
+        for _ in range(self.steps):
+            ascent.step()
+            if run.done:
+                return
+        colony.iterate(ascent.relaxation.selected(), improved=1)
+        if self.local_search and not run.done:
+            # Ants seldom pack tight sites, which the relaxation's own assignment can.
+            colony.improver.report(*ascent.relaxation.repair())

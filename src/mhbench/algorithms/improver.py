@@ -1,5 +1,6 @@
 """Local search as the algorithms use it: a descent for new solutions, and deeper search."""
 
+from collections.abc import Callable
 import math
 
 from mhbench.core.algorithm import Algorithm
@@ -25,7 +26,7 @@ class Improver:
     """Does nothing if local search is off, or if the problem has none."""
 
     def __init__(self, run: Run, settings: Searching) -> None:
-        self._run, self._share, self._spent = run, settings.intensify, 0.0
+        self._run, self._share, self._owed, self._since = run, settings.intensify, 0.0, 0.0
         wanted = settings.local_search and run.offers(LocalSearch)
         self.search = run.use(LocalSearch) if wanted else None
 
@@ -39,12 +40,16 @@ class Improver:
         solution, cost = self.search.improve(solution)
         return solution, run.report(solution, cost)
 
-    def deepen(self) -> None:
-        """Search from the best solution until that has had its share of the budget so far."""
-        run = self._run
-        while self.search is not None and run.best_cost < math.inf and not run.done:
+    def deepen(self, share: float | None = None, step: Callable[[], None] | None = None) -> None:
+        """Search from the best solution, for a `share` of the budget spent since the last call."""
+        run, share = self._run, self._share if share is None else share
+        self._owed += share / (1 - share) * (run.progress - self._since)
+        while self._owed > 0 and self.search is not None and run.best_cost < math.inf and not run.done:
             before = run.progress
-            if self._spent >= self._share * before:
-                break
-            run.report(*self.search.intensify(run.best))
-            self._spent += run.progress - before
+            (step or self.intensify)()
+            self._owed -= run.progress - before
+        self._since = run.progress
+
+    def intensify(self) -> None:
+        assert self.search is not None
+        self._run.report(*self.search.intensify(self._run.best))

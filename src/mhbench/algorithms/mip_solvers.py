@@ -106,6 +106,7 @@ def _scip(model: dict[str, Any], send: Send) -> None:
             "limits/totalnodes": model["nodes"],
             "lp/threads": 1,
             "misc/catchctrlc": False,
+            "nlp/disable": True,  # Its nonlinear solver can crash, and cuts handle the cones.
             "randomization/randomseedshift": model["seed"],
         }
     )

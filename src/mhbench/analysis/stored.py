@@ -7,7 +7,7 @@ from typing import Any
 from mhbench.analysis.comparison import Comparison
 from mhbench.core.budget import Budget
 from mhbench.core.record import Outcome, RunRecord
-from mhbench.core.referee import cross_check
+from mhbench.core.referee import cross_check, doubts
 from mhbench.core.suite import Case, Published, Reference
 from mhbench.running.plan import run_key
 from mhbench.running.store import Store
@@ -37,6 +37,7 @@ def make_record(
         _budget=budget,
         _solution=outcome.solution,
         _trace=outcome.trace,
+        notes=[*case.notes, *doubt] if (doubt := doubts([outcome], case.reference)) else case.notes,
     )
 
 

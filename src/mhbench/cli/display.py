@@ -101,6 +101,18 @@ class Display:
         self.line("To compare them:")
         self.line(tuning.command, wrap=False)
 
+    def table(self, table: Table) -> None:
+        rows = [list(map(_cell, row)) for row in table.rows]
+        self.grid(tables.Grid(table.title, list(map(printable, table.columns)), rows))
+
+    def notes(self, notes: Sequence[str]) -> None:
+        for note in notes:
+            self.line(
+                note[:1].upper() + note[1:], "yellow" if note.startswith("warning") else "dim"
+            )
+        if notes:
+            self.line()
+
     def run(self, run: RunRecord, design: Sequence[Table]) -> None:
         self.line(f"{run.instance} as {run.problem}, by {run.label} with seed {run.seed}", "bold")
         if run.objective is None:
@@ -110,13 +122,7 @@ class Display:
             return
         for table in design:
             if table.brief and table.rows:
-                self.grid(
-                    tables.Grid(
-                        table.title,
-                        list(map(printable, table.columns)),
-                        [list(map(_cell, row)) for row in table.rows],
-                    )
-                )
+                self.table(table)
         self.line()
         self.line(f"Cost         {run.objective:,.2f}  (checked by the referee)", "bold")
         if run.lower_bound is None or run.gap is None:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from mhbench import __version__
-from mhbench.cli import experiments, listing, options, plugin, solving, tuning
+from mhbench.cli import experiments, listing, options, plugin, solving, sweeping, tuning
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -17,6 +17,7 @@ app = typer.Typer(
 app.command("list")(listing.list_plugins)
 for command in (
     solving.solve,
+    sweeping.sweep,
     solving.template,
     experiments.compare,
     tuning.tune,

@@ -15,6 +15,13 @@ def _option(help: str, metavar: str | None = None, *names: str) -> Any:
     return typer.Option(*names, help=help, metavar=metavar, show_default=False)
 
 
+Problem = Annotated[str, typer.Argument(help="Such as drdrp, or my.py:Mine. See `mhbench list`.")]
+Instance = Annotated[
+    str, typer.Argument(help="A file, a folder of CSV files, or a member such as miranda98/49.")
+]
+Algorithm = Annotated[
+    str | None, _option("Such as acs-lh:ants=20. [default: the problem's best]", "SPEC")
+]
 Json = Annotated[bool, _option("Print one JSON document and nothing else.", None, "--json")]
 Seed = Annotated[int, typer.Option(help="The random seed.", metavar="N")]
 Time = Annotated[float | None, _option("CPU seconds for each run.", "S")]
@@ -42,7 +49,15 @@ _GROUPS: dict[str, dict[str, tuple[type, str, str]]] = {
         "memory": (float, "MB", "Megabytes that a run may allocate."),
     },
     "reading": {
-        "format": (str, "LAYOUT", "orlib, holmberg, delmaire, tb1 or ufllib. [default: detected]"),
+        "format": (str, "LAYOUT", "A public layout, such as orlib or pmedian. [default: detected]"),
+        "open_sites": (str, "P|LOW..HIGH", "Open exactly this many sites, or within this range."),
+        "max_distance": (float, "D", "Serve no customer from further away."),
+        "cost_basis": (
+            str,
+            "BASIS",
+            "total or unit: the demand that a cost is for. [default: total]",
+        ),
+        "cost_rows": (str, "KIND", "sites or customers, where a square table leaves it in doubt."),
         "capacity": (float, "C", "Give every site this capacity."),
         "rate": (float, "R", "Cost of serving a customer, per unit of distance."),
         "unit_rate": (float, "R", "Cost per unit of distance and unit of demand."),

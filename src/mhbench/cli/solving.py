@@ -1,7 +1,7 @@
 """`mhbench solve` and `mhbench template`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 import typer
 
@@ -9,18 +9,14 @@ from mhbench.cli import options
 from mhbench.cli.output import command, say, written_first
 from mhbench.core.errors import InputError, Interrupted
 
-_Problem = Annotated[str, typer.Argument(help="Such as drdrp; `mhbench list` shows them.")]
+if TYPE_CHECKING:
+    from mhbench.core.suite import Case
 
 
 def solve(
-    problem: _Problem,
-    instance: Annotated[
-        str, typer.Argument(help="A file, a folder of CSV files, or a member such as miranda98/49.")
-    ],
-    algorithm: Annotated[
-        str | None,
-        typer.Option(metavar="SPEC", help="Such as acs-lh:ants=20. [default: the problem's best]"),
-    ] = None,
+    problem: options.Problem,
+    instance: options.Instance,
+    algorithm: options.Algorithm = None,
     seed: options.Seed = 0,
     time: options.Time = None,
     evaluations: options.Evaluations = None,
@@ -51,8 +47,8 @@ def solve(
         if plot is not None:
             check_output(plot, IMAGES)
         case = suite.cases[0]
-        if case.notes and len(suite.cases) == 1:
-            say(f"{case.name}: {'; '.join(case.notes)}")
+        if len(suite.cases) == 1:
+            show_reading(case, stream, json)
         budget: dict[str, Any] = {"seed": seed, "time": time, "evaluations": evaluations}
         stopped = False
         try:
@@ -63,13 +59,25 @@ def solve(
         design = Design(model, case, run)
         with written_first({output: design.write, plot: design.draw} if design.found else {}):
             if json:
-                print(to_json(run.to_dict() | {"notes": list(case.notes)}), file=stream)
+                print(to_json(run.to_dict()), file=stream)
             else:
                 Display(stream).run(run, design.tables)
+                Display(stream).notes(run.notes[len(case.notes) :])
             stream.flush()
         if json and not design.found:
             say(f"{run.status}: {run.message}")
         raise typer.Exit(130 if stopped else 0 if design.found else 1)
+
+
+def show_reading(case: "Case", stream: TextIO, json: bool) -> None:
+    """How the input was read: before the search, so that a misreading wastes no time."""
+    from mhbench.cli.display import Display
+
+    if not json:
+        Display(stream).notes(case.notes)
+        stream.flush()
+    if case.notes and (json or not stream.isatty()):
+        say(f"{case.name}: {'; '.join(case.notes)}")
 
 
 def _spare_the_input(output: Path, instance: Path) -> None:
@@ -80,7 +88,7 @@ def _spare_the_input(output: Path, instance: Path) -> None:
 
 
 def template(
-    problem: _Problem,
+    problem: options.Problem,
     path: Annotated[
         Path, typer.Argument(help="A folder for CSV files, or a file that ends in .xlsx.")
     ],

@@ -161,6 +161,14 @@ class Branching(ABC):
     def expand(self, node: Any, upper: float) -> Branch:
         """Bound and split `node`, given the best cost known. The likeliest child comes first."""
 
+    def restart(self) -> Any:
+        """A root that is worth more effort, now that the search is seen to be hard, or None."""
+        return None
+
+    def first_bound(self) -> float:
+        """A lower bound that takes no time, for budgets too short to expand the root."""
+        return float("-inf")
+
 
 @dataclass(kw_only=True)
 class MipModel(ABC):

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -56,6 +56,8 @@ class RunRecord:
     _budget: Budget = field(repr=False)
     _solution: str = field(repr=False)
     _trace: str = field(repr=False)
+    notes: Sequence[str] = ()
+    """How the input was read, and any warning about it."""
 
     @property
     def solution(self) -> dict[str, Any] | None:
@@ -88,6 +90,7 @@ class RunRecord:
             "solution": self.solution,
             "trace": self.trace,
             "provenance": self.provenance,
+            "notes": list(self.notes),
         }
 
 

@@ -6,7 +6,7 @@ import json
 import math
 import random
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import cloudpickle
@@ -116,7 +116,9 @@ def _judge(instance: PreparedInstance, run: Run, seconds: float) -> Outcome:
     spent = Outcome("ok", None, _finite(bound), seconds, run.evaluations, trace=_trace(run))
     if run._best is None:
         if bound == math.inf:
-            return _as(spent, "infeasible", "the search proved that no solution exists")
+            cause = getattr(instance.problem, "_unsolvable", lambda _: "")(instance.original)
+            reason = "the search proved that no solution exists" + (cause and f": {cause}")
+            return _as(spent, "infeasible", reason)
         if seconds > run._budget.grace:
             return _as(spent, "timeout", f"no solution came within {run._budget}")
         reason = "no feasible solution was found, though one may exist"
@@ -130,7 +132,11 @@ def _judge(instance: PreparedInstance, run: Run, seconds: float) -> Outcome:
     except Infeasible as error:
         return _as(wrong, "invalid", f"the reported solution is infeasible: {error}")
     if not math.isfinite(cost) or abs(cost - claimed) > 100 * slack(cost):
-        return _as(wrong, "invalid", f"the reported cost {claimed:.12g} is truly {cost:.12g}")
+        reason = f"the reported cost {claimed:.12g} is truly {cost:.12g}"
+        overlooked = getattr(instance.problem, "_overlooked", lambda *_: "")
+        if hint := overlooked(instance.original, json.loads(text)):
+            reason += f": {hint}"
+        return _as(wrong, "invalid", reason)
     if bound > cost + 100 * slack(cost):
         reason = f"the lower bound {bound:.12g} is above the feasible cost {cost:.12g}"
         return _as(wrong, "invalid", reason)
@@ -146,7 +152,7 @@ def _judge(instance: PreparedInstance, run: Run, seconds: float) -> Outcome:
 
 def cross_check(outcome: Outcome, reference: Reference | None, best: float) -> Outcome:
     """`outcome`, made invalid if it contradicts a reference or another run's cost, `best`."""
-    known = min(best, reference.value if reference else math.inf)
+    known = min(best, reference.value if reference and reference.verified else math.inf)
     if known == math.inf:
         return outcome
     margin = 100 * slack(known) + (reference.tolerance if reference else 0.0)
@@ -165,6 +171,21 @@ def cross_check(outcome: Outcome, reference: Reference | None, best: float) -> O
     return dataclasses.replace(
         outcome, status="invalid", message=reason, objective=None, lower_bound=None, trace="[]"
     )
+
+
+def doubts(outcomes: Iterable[Outcome], reference: Reference | None) -> list[str]:
+    """A warning if a user's own best known value lies below a proven bound."""
+    bounds = [math.inf if x.status == "infeasible" else x.lower_bound for x in outcomes]
+    bound = max((bound for bound in bounds if bound is not None), default=-math.inf)
+    if (
+        reference is None
+        or bound <= reference.value + 100 * slack(reference.value) + reference.tolerance
+    ):
+        return []
+    return [
+        f"warning: the reference value {reference.value:.12g} is better than the bound "
+        f"{bound:.12g} allows, so it is probably for other data or rules"
+    ]
 
 
 def _as(outcome: Outcome, status: str, message: str) -> Outcome:

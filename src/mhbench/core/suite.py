@@ -15,6 +15,10 @@ class Reference:
     source: str = ""
     tolerance: float = 0.0
     """How far rounding may have put `value` from the true figure."""
+    verified: bool = True
+    """Whether a solution is known to reach `value`, so that a bound beyond it is false."""
+    lower_bound: float | None = None
+    """The best bound known, where `value` is not proven."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Keeps names from users and plugins as text, wherever they are shown."""
 
 import re
+from collections.abc import Sequence
 
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -12,3 +13,13 @@ def printable(text: object) -> str:
 
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listing(names: Sequence[str], most: int = 8) -> str:
+    """`A, B and C`, or the first few and how many more."""
+    names = (
+        list(names)
+        if len(names) <= most
+        else [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    )
+    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))

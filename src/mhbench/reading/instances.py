@@ -19,6 +19,7 @@ from mhbench.reading.references import read_references
 
 _NOT_INSTANCES = {".md", ".csv", ".tsv", ".html", ".toml", ".sqlite", ".pdf", ".png", ".py"}
 _NOT_INSTANCES |= {".opt", ".tour", ".sqlite-wal", ".sqlite-shm"}
+_SHEET_NAMES = {"sites", "customers", "warehouses", "plants", "facilities", "depots", "clients"}
 
 
 def load(instances: Any, problem: Any = None, *, references: Any = None, **options: Any) -> Suite:
@@ -26,7 +27,7 @@ def load(instances: Any, problem: Any = None, *, references: Any = None, **optio
 
     Files need a `problem`, and `options` such as `format` go to its reader. `references` is a
     CSV file, or a mapping from instance names to best known costs. `Case` and `Suite` objects
-    and bare instances are taken too.
+    and bare instances are taken too, as is a mapping of frames or arrays for a location problem.
     """
     options = {name: value for name, value in options.items() if value is not None}
     items = list(instances) if isinstance(instances, list) else [instances]
@@ -38,7 +39,10 @@ def load(instances: Any, problem: Any = None, *, references: Any = None, **optio
         else Case(str(number), item)
         for number, item in enumerate(items, 1)
     ]
-    parts = [_one(item, problem, options) for item in items]
+    # These two are also for the file of references, whatever the instances are.
+    shared = ("encoding", "decimal") if references is not None else ()
+    plain = {name: value for name, value in options.items() if name not in shared}
+    parts = [_one(item, problem, options if _has_sheets(item) else plain) for item in items]
     names = {registry.find_problem(part.problem)[0] for part in parts}
     if problem is not None:
         names.add(registry.find_problem(problem)[0])
@@ -51,7 +55,7 @@ def load(instances: Any, problem: Any = None, *, references: Any = None, **optio
     if len({case.name for case in cases}) < len(cases):
         raise InputError(f"{suite.name}: two instances have the same name")
     if references is not None:
-        cases = _refer(cases, references, names.pop(), options.get("capacity"))
+        cases = _refer(cases, references, names.pop(), options)
     return dataclasses.replace(suite, cases=cases)
 
 
@@ -66,21 +70,36 @@ def _merge(parts: list[Suite]) -> Suite:
     )
 
 
+def _has_sheets(item: Any) -> bool:
+    named = isinstance(item, str | os.PathLike)
+    return named and (
+        os.path.isdir(item) or Path(item).suffix.lower() in (".xlsx", ".xlsm", ".csv")
+    )
+
+
+def _adapted(suite: Suite, options: Mapping[str, Any], named: bool = False) -> Suite:
+    """Instances that come from no file, as their problem would have them."""
+    adapt = getattr(registry.find_problem(suite.problem)[1], "_adapt", None)
+    if adapt is not None:
+        return dataclasses.replace(suite, cases=[adapt(case, options) for case in suite.cases])
+    if options and named:
+        raise InputError(f"{', '.join(options)} applies to files, and {suite.name} is a suite")
+    return suite
+
+
 def _one(item: Any, problem: Any, options: Mapping[str, Any]) -> Suite:
     if isinstance(item, Suite):
-        return item
+        return _adapted(item, options)
     if not isinstance(item, str | os.PathLike):
         if problem is None:
             raise InputError("say which problem these instances belong to")
         case = item if isinstance(item, Case) else Case("instance", item)
-        return Suite(case.name, problem, [case])
+        return _adapted(Suite(case.name, problem, [case]), options)
     text = os.fspath(item)
     head, _, member = text.partition("/")
     suites = registry.entries("suite")
     if isinstance(item, str) and head in suites and not os.path.isfile(text):
-        if options:
-            raise InputError(f"{', '.join(options)} applies to files, and {head} is a suite")
-        return _member(registry.load("suite", head), head, member)
+        return _adapted(_member(registry.load("suite", head), head, member), options, named=True)
     paths = [Path(text)] if os.path.exists(text) else _glob(text)
     if not paths and "," in text:
         return load([part.strip() for part in text.split(",") if part.strip()], problem, **options)
@@ -133,9 +152,9 @@ def _instances_in(path: Path) -> list[Path]:
         entries = sorted(path.iterdir(), key=_natural)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
-    sheets = {entry.name.lower() for entry in entries if entry.suffix.lower() == ".csv"}
+    sheets = {entry.stem.lower() for entry in entries if entry.suffix.lower() in (".csv", ".tsv")}
     files = list(filter(_wanted, entries))
-    if sheets and (not files or sheets & {"sites.csv", "customers.csv"}):
+    if sheets and (not files or sheets & _SHEET_NAMES):
         return [path]
     return files
 
@@ -158,17 +177,20 @@ def _read(name: str, problem: Problem, path: Path, options: Mapping[str, Any]) -
     return dataclasses.replace(case, name=path.as_posix())
 
 
-def _refer(cases: list[Case], given: Any, problem: str, capacity: Any) -> list[Case]:
+def _refer(cases: list[Case], given: Any, problem: str, options: Mapping[str, Any]) -> list[Case]:
     """Attach the user's reference values. A name matches the end of an instance's path."""
+    notes: list[str] = []
     if isinstance(given, Mapping):
         table = {
-            str(name): value if isinstance(value, Reference) else Reference(float(value))
+            str(name): value
+            if isinstance(value, Reference)
+            else Reference(float(value), verified=False)
             for name, value in given.items()
         }
         if not all(math.isfinite(reference.value) for reference in table.values()):
             raise InputError("reference values must be finite numbers")
     else:
-        table = read_references(Path(given), problem, capacity)
+        table = read_references(Path(given), problem, options, notes)
 
     def find(case: Case) -> Reference | None:
         parts = case.name.split("/")
@@ -178,4 +200,9 @@ def _refer(cases: list[Case], given: Any, problem: str, capacity: Any) -> list[C
 
     if not any(map(find, cases)):
         raise InputError(f"no reference value is named after an instance such as {cases[0].name}")
-    return [dataclasses.replace(case, reference=find(case) or case.reference) for case in cases]
+    return [
+        dataclasses.replace(case, reference=found, notes=[*case.notes, *notes])
+        if (found := find(case))
+        else case
+        for case in cases
+    ]

@@ -1,20 +1,27 @@
 """Reads a user's table of best known costs."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from mhbench.core.errors import InputError
 from mhbench.core.suite import Reference
-from mhbench.reading.sheets import Sheet, read_csv
+from mhbench.reading.numerals import decimal_mark
+from mhbench.reading.sheets import Sheet
+from mhbench.reading.workbook import read_csv
 
 _NAMES = ("instance", "file", "name")
 
 
-def read_references(path: Path, problem: str, capacity: float | None) -> dict[str, Reference]:
+def read_references(
+    path: Path, problem: str, options: Mapping[str, Any], notes: list[str]
+) -> dict[str, Reference]:
     """References by instance name, from columns `instance` and `value`.
 
     `status` ("optimal" if proven), `source`, `problem` and `capacity` are optional.
     """
-    sheet = Sheet(read_csv(path), [_NAMES, ("value",)])
+    capacity, source = options.get("capacity"), read_csv(path, options.get("encoding"), notes)
+    sheet = Sheet(source, [_NAMES, ("value",)], decimal_mark(options.get("decimal")))
     columns = [name for name in ("value", "capacity") if sheet.has(name)]
     values, *limits = sheet.numbers(columns, blank=float("nan"), least=None)
     names = sheet.texts(next(name for name in _NAMES if sheet.has(name)))
@@ -30,9 +37,11 @@ def read_references(path: Path, problem: str, capacity: float | None) -> dict[st
         name = name.replace("\\", "/")
         if name in found:
             raise InputError(f"{sheet.where(row)}: a second value for {name!r}")
+        proven = statuses[row].lower() in ("optimal", "proven")
         found[name] = Reference(
             float(value),
-            proven=statuses[row].lower() in ("optimal", "proven"),
+            proven=proven,
+            verified=proven,
             source=sources[row] or path.name,
             tolerance=rounding(float(value)),
         )

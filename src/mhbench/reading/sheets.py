@@ -1,121 +1,24 @@
-"""Users' tables, from CSV files or workbooks, as they are really saved."""
+"""A user's table: its header, names and numbers, as they are really typed."""
 
-import csv
-import io
 import math
 import re
-import unicodedata
-import warnings
-import zipfile
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mhbench.core.errors import InputError
-from mhbench.reading.files import MAX_BYTES, protect, read_text
-from mhbench.reading.numerals import parse
-
-Row = tuple[int, Sequence[Any]]
-"""A row's number, as a spreadsheet shows it, and its cells."""
+from mhbench.core.text import listing
+from mhbench.reading.files import protect
+from mhbench.reading.numerals import groups_thousands, parse
+from mhbench.reading.workbook import Row, Source, clean
 
 _HEADER_WITHIN = 30
-_EMPTY = [
-    re.compile(rb'<(?:\w+:)?%b (?=[^>]*?\br=")[^>]*+(?:(?<=/)>|>\s*</(?:\w+:)?%b>)' % (tag, tag))
-    for tag in (b"c", b"row")
-]
-
-
-@dataclass(frozen=True)
-class Source:
-    """A CSV file's text, or a worksheet's rows."""
-
-    title: str
-    text: str | None = None
-    cells: Sequence[Sequence[Any]] = ()
-
-    def rows(self, delimiter: str) -> Iterator[Row]:
-        """The rows that hold anything."""
-        reader: Any = self.cells
-        if self.text is not None:
-            text = io.StringIO(self.text)
-            reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
-        number = 0
-        try:
-            for number, cells in enumerate(reader, 1):
-                if any(map(clean, cells)):
-                    yield number, cells
-        except csv.Error as error:
-            raise InputError(f"{self.title}, row {number + 1}: {error}") from error
-
-
-def read_csv(path: Path, encoding: str | None = None, notes: list[str] | None = None) -> Source:
-    protect(path)
-    return Source(str(path), read_text(path, encoding, notes).rstrip("\0"))
-
-
-def read_workbook(path: Path, names: Sequence[str], most_cells: int) -> dict[str, Source]:
-    """Those of the sheets `names` that the workbook has, whatever their letter case."""
-    import openpyxl
-
-    found = {}
-    try:
-        with warnings.catch_warnings(action="ignore"), _without_empty_cells(path) as file:
-            values = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            formulas = openpyxl.load_workbook(file, read_only=True)
-            for title in values.sheetnames:
-                if key(title) in names:
-                    where = f"{path}, sheet {title}"
-                    cells = _cells(where, values[title], formulas[title], most_cells)
-                    found[key(title)] = Source(where, cells=cells)
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl raises whatever its parsers do
-        raise InputError(f"{path} is not a readable xlsx workbook: {error}") from error
-    return found
-
-
-def _without_empty_cells(path: Path) -> io.BytesIO:
-    """The workbook less its cells and rows that hold only a format, which openpyxl reads slowly."""
-    copy = io.BytesIO()
-    with zipfile.ZipFile(path) as archive, zipfile.ZipFile(copy, "w") as lean:
-        if sum(member.file_size for member in archive.infolist()) > 2 * MAX_BYTES:
-            raise InputError(f"{path} unpacks to more than {2 * MAX_BYTES // 10**6:,} MB")
-        for name in archive.namelist():
-            data = archive.read(name)
-            for empty in _EMPTY if "worksheets/" in name else ():
-                data = empty.sub(b"", data)
-            lean.writestr(name, data)
-    return copy
-
-
-def _cells(where: str, values: Any, formulas: Any, most: int) -> list[list[Any]]:
-    """A worksheet's values. A formula with no saved result stays as its text, not as a blank."""
-    values.reset_dimensions()
-    formulas.reset_dimensions()
-    rows = []
-    for cells, typed in zip(values.iter_rows(), formulas.iter_rows(values_only=True), strict=True):
-        most -= len(cells)
-        if most < 0:
-            raise InputError(f"{where} has more cells than the size limit allows")
-        rows.append(
-            [
-                text if cell.value is None and cell.data_type != "str" else cell.value
-                for cell, text in zip(cells, typed, strict=True)
-            ]
-        )
-    return rows
-
-
-def clean(cell: Any) -> str:
-    """A cell as text, without the white space and invisible marks around it."""
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
-    text = "" if cell is None else str(cell).strip()
-    return text if text.isascii() else unicodedata.normalize("NFC", text).strip("\ufeff\u200b ")
+_SCALED = re.compile(
+    r"thousand|million|\b000s?\b|[(\[]\W*(k|m|mn|mio)\s*[$€£]|[$€£]\s*(k|m|mn)\b", re.I
+)
+_NOTHING = ("n/a", "na", "n.a.", "#n/a", "nan", "none", "null", "x", "no", "inf", "∞", "forbidden")
 
 
 def key(header: Any) -> str:
@@ -143,17 +46,32 @@ class Sheet:
         self._columns: dict[str, list[int]] = {}
         for index, cell in enumerate(self.header):
             self._columns.setdefault(self._key(cell), []).append(index)
+        self._used: set[int] = set()
+        self._doubt = ""
+        self._merged = self._spread(source)
         self._numbers = [number for number, _ in self.rows()]
         if not self._numbers:
             raise InputError(f"{self.title} has a header but no rows")
+        if source.file is not None:
+            protect(source.file)
 
     def __len__(self) -> int:
         return len(self._numbers)
 
+    def _spread(self, source: Source) -> dict[int, list[tuple[int, int, Any]]]:
+        """For each row of data, the columns that a merged cell covers, and its value."""
+        covered: dict[int, list[tuple[int, int, Any]]] = {}
+        for left, top, right, bottom in source.merged:
+            if self._top < top <= len(source.content) and left <= len(source.content[top - 1]):
+                span = left - 1, min(right, len(self.header)), source.content[top - 1][left - 1]
+                for number in range(top, min(bottom, len(source.content)) + 1):
+                    covered.setdefault(number, []).append(span)
+        return covered
+
     def _find_header(self, required: Sequence[Sequence[str]]) -> tuple[str, int, Sequence[Any]]:
         groups = [{self._key(name) for name in group} for group in required]
         best: tuple[int, str, int, Sequence[Any]] = (-1, ",", 0, ())
-        for delimiter in "," if self._source.text is None else ",;\t|":
+        for delimiter in ",;\t|" if self._source.is_text else ",":
             for _, (number, cells) in zip(
                 range(_HEADER_WITHIN), self._source.rows(delimiter), strict=False
             ):
@@ -177,7 +95,7 @@ class Sheet:
         for number, cells in self._source.rows(self._delimiter):
             if number <= self._top:
                 continue
-            if self._source.text is not None:
+            if self._source.is_text:
                 if any(map(clean, cells[width:])):
                     raise InputError(
                         f"{self.title}, row {number}: {len(cells)} cells under {width} headers; "
@@ -188,18 +106,64 @@ class Sheet:
                         f"{self.title}, row {number}: only {len(cells)} of {used} cells; "
                         "is the file cut short?"
                     )
-            yield number, [*cells, *[None] * (width - len(cells))]
+            cells = [*cells, *[None] * (width - len(cells))]
+            for left, right, value in self._merged.get(number, ()):
+                cells[left:right] = [value] * (right - left)
+            yield number, cells
 
     def has(self, column: str) -> bool:
         return self._key(column) in self._columns
 
     def index(self, column: str) -> int:
         places = self._columns[self._key(column)]
-        if len(places) > 1:
+        if len(places) > 1:  # An exact name beats one with a remark in brackets.
             places = [at for at in places if clean(self.header[at]) == column] or places
+            places = [at for at in places if clean(self.header[at])[-1:] not in ")]"] or places
         if len(places) > 1:
             raise InputError(f"{self.title}, row {self._top}: two columns are called {column!r}")
         return places[0]
+
+    def find(self, names: Sequence[str]) -> str | None:
+        """The header for `names[0]`, or else the only one that has another of the names."""
+        present = list({self._key(name): name for name in names if self.has(name)}.values())
+        if len(present) > 1 and not self.has(names[0]):
+            shown = " and ".join(repr(self.heading(name)) for name in present)
+            raise InputError(f"{self.title}: {shown} could each be {names[0]}; give one that name")
+        return present[0] if present else None
+
+    def heading(self, column: str) -> str:
+        return clean(self.header[self.index(column)])
+
+    def use(self, column: str | int) -> int:
+        index = column if isinstance(column, int) else self.index(column)
+        self._used.add(index)
+        return index
+
+    def remarks(self) -> list[str]:
+        """What the user should know of the columns left unread, and of cells open to doubt."""
+        filled = {
+            at
+            for _, cells in self.rows()
+            for at in range(len(cells))
+            if at not in self._used and clean(cells[at])
+        }
+        names = [
+            clean(self.header[at])
+            if at < len(self.header) and clean(self.header[at])
+            else f"unnamed column {at + 1}"
+            for at in sorted(filled)
+        ]
+        place = self._source.name
+        notes = [f"not used: {listing(names, 30)} in {place}"] * bool(names)
+        notes += [f"in {place}, a merged cell gives its value to each cell that it covers"] * bool(
+            self._merged
+        )
+        notes += [
+            f"warning: {clean(self.header[at])!r} in {place} is read as it stands, not scaled"
+            for at in sorted(self._used)
+            if self._key is key and _SCALED.search(clean(self.header[at]))
+        ]
+        return notes + [self._doubt] * bool(self._doubt)
 
     def where(self, row: int) -> str:
         """File and row number of the `row`-th row of data, for a message."""
@@ -212,8 +176,8 @@ class Sheet:
     def numbers(
         self, columns: Sequence[str], blank: float | None = None, least: float | None = 0.0
     ) -> NDArray[np.float64]:
-        """One row of finite numbers for each of `columns`. Empty cells become `blank`."""
-        indices = [self.index(column) for column in columns]
+        """One row of finite numbers for each of `columns`. Empty cells and `n/a` become `blank`."""
+        indices = [self.use(column) for column in columns]
         self.learn_decimal_mark(columns)
         mark = self._decimal or "."
         table = np.empty((len(columns), len(self)))
@@ -221,12 +185,14 @@ class Sheet:
             for place, index in enumerate(indices):
                 cell = cells[index]
                 text = clean(cell)
-                if not text and blank is not None:
+                if blank is not None and (not text or text.lower() in _NOTHING):
                     table[place, row] = blank
                     continue
                 value = float(cell) if type(cell) in (int, float) else parse(text, mark)
                 if value is None or not math.isfinite(value):
                     cause = f"is {text[:40]!r}, which is not a number" if text else "is empty"
+                    if text in ("-", "–", "—") and blank is not None:
+                        cause += "; write 0 for nothing to pay, or leave it empty to forbid it"
                 elif abs(value) > 1e15:
                     cause = f"is {text[:40]}, beyond the limit of 1e15"
                 elif least is not None and value < least:
@@ -249,12 +215,18 @@ class Sheet:
                     continue
                 point, comma = parse(text.strip(), "."), parse(text.strip(), ",")
                 if (point is None) != (comma is None):
-                    self._decimal = "." if comma is None else ","
+                    self._decimal, self._doubt = "." if comma is None else ",", ""
                     return
-                # Between commas, a point is the decimal point.
-                usual = self._source.text is not None and self._delimiter == "," and "." in text
-                if point != comma and not usual and doubt is None:
-                    doubt = f"{self.where(row)}: {column} {text.strip()!r} could be {point:g} or "
-                    doubt += f"{comma:g}; say which with --decimal point or --decimal comma"
+                if point == comma or groups_thousands(text.strip()):
+                    continue
+                cell = f"{self.where(row)}: {column} {text.strip()!r}"
+                # Between commas, a point is nearly always the decimal point.
+                if self._source.is_text and self._delimiter == "," and "." in text:
+                    self._doubt = self._doubt or (
+                        f"warning: {cell} is read as {point:g}; --decimal comma makes it {comma:g}"
+                    )
+                elif doubt is None:
+                    doubt = f"{cell} could be {point:g} or {comma:g}; "
+                    doubt += "say which with --decimal point or --decimal comma"
         if doubt:
             raise InputError(doubt)

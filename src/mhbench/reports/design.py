@@ -5,7 +5,7 @@ from pathlib import Path
 from mhbench.core.problem import Problem, Table
 from mhbench.core.record import RunRecord
 from mhbench.core.suite import Case
-from mhbench.reports.spreadsheet import write_csv, write_workbook
+from mhbench.reports.spreadsheet import write_tables
 
 
 class Design:
@@ -16,16 +16,13 @@ class Design:
         self.tables = [] if solution is None else problem.describe(case.instance, solution)
 
     def write(self, path: Path) -> None:
-        """A workbook gets every table and the proof, and a CSV file the first table."""
-        if path.suffix.lower() != ".xlsx":
-            return write_csv(path, self.tables[0].columns, self.tables[0].rows)
         run = self._run
         proof = [
             ["cost", run.objective],
             ["lower bound", run.lower_bound],
             ["duality gap", run.gap],
         ]
-        write_workbook(path, [*self.tables, Table("Proof", ["figure", "value"], proof)])
+        write_tables(path, [*self.tables, Table("Proof", ["figure", "value"], proof)], run.notes)
 
     def draw(self, path: Path) -> None:
         from mhbench.reports.figures import write_picture

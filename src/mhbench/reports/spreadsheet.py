@@ -52,6 +52,14 @@ def write_workbook(path: Path, tables: Sequence[Table]) -> None:
         file.write(whole.getvalue())
 
 
+def write_tables(path: Path, tables: Sequence[Table], notes: Sequence[str]) -> None:
+    """A workbook gets every table and how the input was read, and a CSV file the first table."""
+    if path.suffix.lower() != ".xlsx":
+        return write_csv(path, tables[0].columns, tables[0].rows)
+    read = Table("Input", ["how it was read"], [[note] for note in notes])
+    write_workbook(path, [*tables, read] if notes else tables)
+
+
 def write_template(path: Path, tables: Sequence[Table]) -> None:
     """A workbook, or a folder of CSV files. Nothing that exists is overwritten."""
     workbook = path.suffix.lower() == ".xlsx"

@@ -23,11 +23,15 @@ class Cflp(LocationProblem):
 
     def encode(self, prepared: Prepared, solution: Any) -> dict[str, Any]:
         solution = as_whole(solution)
-        if len(solution) != sum(prepared.shape) and len(solution) != prepared.shape[0]:
-            return {"assignment": solution.tolist()}  # For the referee to refuse.
-        if len(solution) == prepared.shape[0]:
-            return {"flows": [[site, j, 1.0] for j, site in enumerate(solution.tolist())]}
+        if len(solution) != sum(prepared.shape):
+            plain = super().encode(prepared, solution)
+            if len(solution) == prepared.shape[0]:  # Otherwise the referee is to refuse it.
+                plain["flows"] = [[i, j, 1.0] for j, i in enumerate(plain.pop("assignment"))]
+            return plain
         search = SiteSearch(prepared, None)
-        search.serve(search.used(solution))
-        flows = [[site, customer, share] for customer, site, share in search.shares()]
-        return {"flows": sorted(flows, key=lambda flow: (flow[1], flow[0]))}
+        mask = search.used(solution)
+        if solution[prepared.shape[0] :].max() != 1:
+            return self.encode(prepared, solution[: prepared.shape[0]])
+        used = search.used(search.serve(mask)[0])
+        flows = [[site, customer, share] for customer, site, share in sorted(search.shares())]
+        return {"flows": flows} | self._open(prepared.opened(mask), used)

@@ -9,7 +9,7 @@ class Drdrp(LocationProblem):
     """Network design with inventory costs and risk pooling."""
 
     name = "drdrp"
-    default_suite = "drdrp-medium"
+    default_suite = "drdrp-hard"
 
     def example(self) -> Network:
         """Smaller than the others, since a general solver is slow on this problem."""

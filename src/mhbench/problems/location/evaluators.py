@@ -1,7 +1,7 @@
 """The referees of the location problems: plain Python that shares nothing with the search."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -73,16 +73,23 @@ def _index(value: Any, count: int, kind: str) -> int:
     return int(value)
 
 
-def depots(network: Network, flows: list[Flow]) -> list[Depot]:
-    """The sites that `flows` use, costed. Raises Infeasible if a rule is broken."""
-    opened: dict[int, Depot] = {}
+def depots(network: Network, flows: list[Flow], listed: Iterable[Any] = ()) -> list[Depot]:
+    """The open sites, costed: those that `flows` use, that must be open, or that are `listed`.
+
+    Raises Infeasible if a rule is broken.
+    """
+    kept = [] if network.must_open is None else network.must_open.nonzero()[0].tolist()
+    kept += [_index(site, network.sites, "site") for site in listed]
+    opened = {site: Depot(site, float(network.fixed_cost[site])) for site in kept}
     demand = network.demand.tolist()
     variance = network.inventory.variance.tolist() if network.inventory else [0.0] * len(demand)
     for site, customer, share in flows:
         cost = network.cost.item(site, customer)
         if cost == math.inf:
             names = network.site_name(site), network.customer_name(customer)
-            raise Infeasible("{} may not serve {}".format(*names))
+            limit = network.max_distance
+            hint = "" if limit is None else f" (the longest distance allowed is {limit:g})"
+            raise Infeasible("{} may not serve {}".format(*names) + hint)
         if site not in opened:
             opened[site] = Depot(site, float(network.fixed_cost[site]))
         depot = opened[site]
@@ -90,6 +97,10 @@ def depots(network: Network, flows: list[Flow]) -> list[Depot]:
         depot.demand += share * demand[customer]
         depot.variance += variance[customer]
         depot.transport += share * cost
+    least, most = network.open_sites or (0, network.sites)
+    if not least <= len(opened) <= most:
+        allowed = f"exactly {least}" if least == most else f"{least} to {most}"
+        raise Infeasible(f"the rule is {allowed} open sites, and it has {len(opened)}")
     for site, depot in opened.items():
         if network.capacity is not None and depot.demand > network.capacity[site] * (1 + _ROUNDING):
             raise Infeasible(
@@ -102,7 +113,7 @@ def depots(network: Network, flows: list[Flow]) -> list[Depot]:
 
 def _stock(network: Network, depot: Depot) -> None:
     stock, site = network.inventory, depot.site
-    if stock is None:
+    if stock is None or not depot.customers:
         return
     order_cost, holding_cost = stock.order_cost.item(site), stock.holding_cost.item(site)
     deviation = math.sqrt(stock.lead_time.item(site) * depot.variance)

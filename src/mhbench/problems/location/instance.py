@@ -53,6 +53,12 @@ class Network:
     """One (x, y) or (longitude, latitude) a row."""
     customer_positions: Array | None = None
     geographic: bool = False
+    must_open: Array | None = None
+    """A mask of the sites that are open, and paid for, even with no customer."""
+    open_sites: tuple[int, int] | None = None
+    """The least and the most sites that may be open, must-open ones included."""
+    max_distance: float | None = None
+    """The longest service distance. `cost` is already infinite for the pairings beyond it."""
 
     @property
     def sites(self) -> int:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mhbench.kernels import inline, record
+from mhbench.kernels import inline, record, subroutine
 from mhbench.problems.location.instance import Array, Network
 
 # `capacity` and `size` are in units of demand, or of variance where risk is pooled.
@@ -25,6 +25,8 @@ SITE = record(
             "reserve",  # Storage set aside for each unit of standard deviation in demand.
         )
     ]
+    # `sites[k].cheapest` is the site with the k-th lowest fixed cost.
+    + [("must_open", "i4"), ("cheapest", "i4")]
 )
 CUSTOMER = record([("demand", "f8"), ("variance", "f8"), ("size", "f8")])
 
@@ -37,6 +39,10 @@ class Model(NamedTuple):
     split: bool
     need: float  # The least capacity that the open sites must have between them.
     spread: float  # A typical difference between a customer's costs at two near sites.
+    least: int  # How many sites must be open,
+    most: int  # and how many may be.
+    counted: bool  # Whether either of those can bind.
+    committed: float  # The fixed costs of must-open sites, whose `fixed_cost` is zero here.
     cost: Array  # Customers by sites.
     sites: Array
     customers: Array
@@ -79,15 +85,35 @@ class Prepared:
         fixed = max(float(sites["fixed_cost"].mean()), 1e-9 * self.model.spread)
         balanced = math.sqrt(0.5 * customers * count * self.model.spread / fixed)
         needed = self.model.need / max(float(sites["capacity"].mean()), 1e-300)
-        return min(max(balanced, needed, 1.0), customers, count)
+        return min(
+            max(balanced, needed, self.model.least, 1.0), customers, count, self.model.most or 1
+        )
 
-    def restrict(self, sites: Array, customers: Array) -> "Prepared":
-        """The smaller problem of serving `customers` from `sites`."""
+    def opened(self, used: Array) -> Array:
+        """The sites that are open where these have customers. Idle ones make up the least count."""
+        sites = self.model.sites
+        mask = used | (sites["must_open"] > 0)
+        if (short := self.model.least - int(mask.sum())) > 0:
+            mask[sites["cheapest"][~mask[sites["cheapest"]]][:short]] = True
+        return mask
+
+    def restrict(
+        self, sites: Array, customers: Array, others: int, shares: Array | None = None
+    ) -> "Prepared":
+        """The smaller problem of serving `customers` from `sites`, while `others` are open too.
+
+        With `shares`, only those parts of the customers' demands are to be served.
+        """
         model = self.model
         cost = model.cost[customers[:, None], sites]
-        return _assemble(
-            model.pooling, model.split, cost, model.sites[sites], model.customers[customers]
-        )
+        loads = model.customers[customers]
+        if shares is not None:
+            cost *= shares[:, None]
+            amounts = loads["demand"] * shares
+            whole = np.isclose(amounts, amounts.round(), rtol=1e-9, atol=0.0)
+            loads["size"] = loads["demand"] = np.where(whole, amounts.round(), amounts)
+        rules = model.least - others, model.most - others, 0.0
+        return assemble(model.pooling, model.split, rules, cost, model.sites[sites], loads)
 
 
 def prepare(network: Network, split: bool = False) -> Prepared:
@@ -117,14 +143,29 @@ def prepare(network: Network, split: bool = False) -> Prepared:
         sites["capacity"] = np.floor(sites["capacity"])
     if not split:
         cost[customers["size"][:, None] > sites["capacity"]] = np.inf
-    return _assemble(stock is not None, split, cost, sites, customers)
+    if network.must_open is not None:
+        sites["must_open"] = network.must_open
+    kept = sites["must_open"] > 0
+    rules = *(network.open_sites or (0, network.sites)), float(sites["fixed_cost"][kept].sum())
+    sites["fixed_cost"][kept] = 0.0
+    return assemble(stock is not None, split, rules, cost, sites, customers)
 
 
 def _whole(values: Array) -> bool:
     return bool((values == np.floor(values)).all())
 
 
-def _assemble(pooling: bool, split: bool, cost: Array, sites: Array, customers: Array) -> Prepared:
+def assemble(
+    pooling: bool,
+    split: bool,
+    rules: tuple[int, int, float],
+    cost: Array,
+    sites: Array,
+    customers: Array,
+) -> Prepared:
+    least, most, committed = max(0, int(rules[0])), min(len(sites), int(rules[1])), rules[2]
+    counted = least > max(1, int(sites["must_open"].sum())) or most < len(sites)
+    sites["cheapest"] = np.argsort(sites["fixed_cost"], kind="stable")
     total = float(customers["size"].sum())
     whole_sizes = _whole(customers["size"])
     capacitated = bool((sites["capacity"] < total).any())
@@ -144,12 +185,38 @@ def _assemble(pooling: bool, split: bool, cost: Array, sites: Array, customers: 
     spread = float(gaps.sum() / max(1, 2 * len(rows)))
     spread = spread or float(sites["fixed_cost"].mean()) / len(customers) or 1.0
     return Prepared(
-        Model(pooling, split, need, spread, cost, sites, customers),
+        Model(
+            pooling, split, need, spread, least, most, counted, committed, cost, sites, customers
+        ),
         lists,
         np.argsort(-customers["demand"], kind="stable").astype(np.int32),
         capacitated,
-        not (pooling or split) and _whole(sites["fixed_cost"]) and _whole(cost),
+        not (pooling or split)
+        and _whole(np.append(sites["fixed_cost"], committed))
+        and _whole(cost),
     )
+
+
+@subroutine
+def idle_cost(model: Model, loads: Array) -> float:
+    """What the rules add for sites with no customer, given each site's `count` of customers.
+
+    It is infinite if too many sites are open.
+    """
+    total, short = model.committed, model.least
+    if not model.counted:
+        return total
+    for site in range(len(loads)):
+        short -= loads[site].count > 0 or model.sites[site].must_open > 0
+    if model.least - short > model.most:
+        return np.inf
+    for rank in range(len(loads)):
+        if short <= 0:
+            break
+        site = model.sites[rank].cheapest
+        if loads[site].count == 0 and not model.sites[site].must_open:
+            total, short = total + model.sites[site].fixed_cost, short - 1
+    return total
 
 
 @inline

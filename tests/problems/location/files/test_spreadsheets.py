@@ -9,7 +9,7 @@ import pytest
 
 import mhbench
 from mhbench.problems.location.suites.known import DATA
-from mhbench.reading.sheets import read_workbook
+from mhbench.reading.workbook import sources_in
 
 FILES = {
     "sites": "name,x,y,fixed_cost,capacity\nKöln,0,0,1500.5,20\n=Süd,3,4,2000,20\n",
@@ -182,7 +182,7 @@ def test_empty_formatted_rows_never_reach_the_parser(tmp_path):
     for row in range(1, 3001):
         book.active.cell(row, 1, "kept" if row in (2, 7) else None).number_format = "0.00"
     book.save(tmp_path / "padded.xlsx")
-    [source] = read_workbook(tmp_path / "padded.xlsx", ["sheet"], most_cells=10).values()
+    [source] = sources_in(tmp_path / "padded.xlsx", None, [], most_cells=10)
     assert [(number, list(cells)) for number, cells in source.rows(",")] == [
         (2, ["kept"]),
         (7, ["kept"]),

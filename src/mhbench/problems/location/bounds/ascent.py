@@ -6,8 +6,9 @@ import numpy as np
 
 from mhbench.kernels import cpu_seconds, kernel
 from mhbench.kernels.subgradient import CENTRE, TRIAL, advance
+from mhbench.problems.location.bounds.dual import Dual
 from mhbench.problems.location.bounds.fixing import Shares, tally
-from mhbench.problems.location.bounds.site_relaxation import Dual, allow_for, relax
+from mhbench.problems.location.bounds.site_relaxation import allow_for, relax, take_lists
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.model import Lists, Model
 
@@ -33,6 +34,7 @@ def ascend(
     states, vectors = ascent
     lower, enough, upper = goal
     total = 0.0
+    take_lists(model, lists, dual)
     for step in range(steps + 1):
         seconds = deadline - cpu_seconds() if seconds < np.inf else seconds
         if seconds <= 0.0:
@@ -50,3 +52,23 @@ def ascend(
             return bound, total
         advance(states, vectors, bound, dual.gradient, upper)
     return -np.inf, 1.0
+
+
+def slide(
+    model: Model, lists: Lists, state: Array, dual: Dual, multipliers: Array, seconds: float
+) -> Array:
+    """The best multipliers along the ridge on which the price of all capacity falls.
+
+    The choice of sites covers total demand already, so that price only blurs it. The slope is
+    too slight for subgradient steps to follow.
+    """
+    take_lists(model, lists, dual)
+    best, highest = multipliers, relax(model, lists, state, multipliers, dual, seconds)
+    sites = dual.sites[dual.sites["opens"]]
+    price = float(sites["price"].mean()) if len(sites) else 0.0
+    for share in (0.1, 0.3, 0.5, 0.65, 0.8, 0.9, 0.95, 0.98) if price > 0 and np.isfinite(highest) else ():
+        trial = multipliers - share * price * model.customers["size"]
+        if (bound := relax(model, lists, state, trial, dual, seconds)) < highest:
+            break
+        best, highest = trial, bound
+    return best

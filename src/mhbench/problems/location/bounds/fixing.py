@@ -5,15 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mhbench.kernels import flag, kernel, section
-from mhbench.problems.location.bounds.site_relaxation import (
-    CLOSED,
-    FREE,
-    MISJUDGED,
-    OPEN,
-    PRICE,
-    Dual,
-    cover,
-)
+from mhbench.problems.location.bounds.cover import cover
+from mhbench.problems.location.bounds.dual import CLOSED, FREE, MISJUDGED, OPEN, PLACE, PRICE, Dual
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.model import Lists, Model
 
@@ -64,7 +57,7 @@ def round_off(model: Model, lists: Lists, dual: Dual, shares: Shares, solution: 
 def _cost_of_reversal(model: Model, dual: Dual, site: int, opened: float, few: bool) -> float:
     """How much the bound rises, at least, if the site does the opposite of what it did."""
     part = dual.sites[site]
-    reduced = part.value - dual.scalars[PRICE] * model.sites[site].capacity
+    reduced = part.value - dual.scalars[PRICE] * model.sites[site].capacity - dual.scalars[PLACE]
     rise = max(0.0, (-reduced if part.opens else reduced) - dual.scalars[MISJUDGED])
     if few:
         part.state = CLOSED if part.opens else OPEN
@@ -89,7 +82,7 @@ def fix(
 
     `state` and `narrowed` get what is left, and the pairs' shares move along with them.
     """
-    opened, free = cover(model, dual, flag(False)), 0
+    opened, free = cover(model, dual, flag(True)), 0
     for part in dual.sites:
         free += part.state == FREE
     for site in range(len(state)):

@@ -36,12 +36,13 @@ def fill(items: Array, count: int, capacity: float) -> tuple[int, float, float]:
 def _merge(old: Array, count: int, new: Array, step: Any, limits: Any, best: Any) -> Any:
     """Merge the states with their copies moved by `step`, keeping those that may still win.
 
-    Returns how many are kept, and the best (profit, changes) that fits.
+    Returns how many are kept, the best (profit, changes) that fits, and the most that a state
+    dropped for the `tolerance` might have reached.
     """
     added_weight, added_profit, bit = step
-    capacity, gain_rate, loss_rate = limits
+    capacity, gain_rate, loss_rate, tolerance = limits
     kept, plain, moved, highest = 0, 0, 0, -np.inf
-    old[count].weight = np.inf
+    old[count].weight, dropped = np.inf, 0.0
     while plain < count or moved < count:
         shifted = old[moved].weight + added_weight < old[plain].weight
         state = old[moved if shifted else plain]
@@ -54,17 +55,21 @@ def _merge(old: Array, count: int, new: Array, step: Any, limits: Any, best: Any
             best = (profit, changes)
         hope = profit + (capacity - weight) * (gain_rate if fits else loss_rate)
         new[kept].weight, new[kept].profit, new[kept].changes = weight, profit, changes
-        kept += (profit > highest) & (hope > best[0] * (1 + 1e-14))
+        promising = hope > best[0] * (1 + 1e-14) + tolerance
+        kept += (profit > highest) & promising
+        dropped = dropped if promising or profit <= highest else max(dropped, hope)
         highest = max(highest, profit)
-    return kept, best
+    return kept, best, dropped
 
 
 @subroutine
-def pack(items: Array, count: int, capacity: float, scratch: Any) -> tuple[float, float, float]:
+def pack(
+    items: Array, count: int, capacity: float, tolerance: float, scratch: Any
+) -> tuple[float, float, float]:
     """Solve a knapsack of sorted items with positive profits, setting each one's `take`.
 
-    Returns a bound on the profit (the optimum, unless the search was cut short), the continuous
-    knapsack's profit, and its price for a unit of capacity. The method is dynamic programming
+    Returns a bound on the profit (within `tolerance`, unless the search was cut short), the
+    continuous knapsack's profit, and its price for a unit of capacity. It is dynamic programming
     on a core that grows outwards from the first item that does not fit (Pisinger, 1997).
     """
     first_out, profit, weight = fill(items, count, capacity)
@@ -76,7 +81,7 @@ def pack(items: Array, count: int, capacity: float, scratch: Any) -> tuple[float
     states[0, 0].weight, states[0, 0].profit, states[0, 0].changes = weight, profit, 0
     best, alive, size = (profit, wide(0)), wide(1), wide(0)
     low, high = first_out - 1, first_out
-    limits = (capacity, price, np.inf)
+    limits, bound = (capacity, price, np.inf, tolerance), 0.0
     while 0 < alive <= _MOST_STATES and size < _CORE:
         adding = high < count and (low < 0 or high - first_out <= first_out - 1 - low)
         if not adding and low < 0:
@@ -90,13 +95,16 @@ def pack(items: Array, count: int, capacity: float, scratch: Any) -> tuple[float
                 capacity,
                 items[high].ratio if high < count else 0.0,
                 items[low].ratio if low >= 0 else np.inf,
+                tolerance,
             )
             step = (sign * item.weight, sign * item.profit, 1 << size)
-            alive, best = _merge(states[size % 2], alive, states[1 - size % 2], step, limits, best)
+            old, new = states[size % 2], states[1 - size % 2]
+            alive, best, dropped = _merge(old, alive, new, step, limits, best)
+            bound = max(bound, dropped if tolerance > 0.0 else 0.0)
             core[size], size = index, size + 1
     for place in range(size):
         items[core[place]].take ^= (best[1] >> place) & 1
-    bound = best[0]
+    bound = max(bound, best[0])
     for place in range(alive):
         state = states[size % 2, place]
         rate = limits[1] if state.weight <= capacity else limits[2]

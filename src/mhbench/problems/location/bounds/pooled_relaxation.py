@@ -100,11 +100,11 @@ def best_load(site: Any, prices: Any, limits: Limits) -> tuple[float, float, flo
 
 @kernel
 def relax_pooled(
-    model: Model, limits: Limits, multipliers: Array, gradient: Array, values: Array
+    model: Model, limits: Limits, multipliers: Array, gradient: Array, values: Array, chosen: Array
 ) -> float:
-    """The bound and its subgradient. A site opens if its entry in `values` is negative."""
+    """The bound and its subgradient. Sites open if `chosen`, or else if their value is negative."""
     customers, sites = model.cost.shape
-    bound = 0.0
+    bound = model.committed
     for customer in range(customers):
         bound += multipliers[customer]
         gradient[customer] = 1.0
@@ -117,7 +117,7 @@ def relax_pooled(
             value += min(0.0, _reduced_cost(model, multipliers, prices, customer, site))
         values[site] = value
         gradient[at_demand] = gradient[at_variance] = 0.0
-        if value < 0.0:
+        if chosen[site] if len(chosen) else value < 0.0:
             bound += value
             for customer in range(customers):
                 if _reduced_cost(model, multipliers, prices, customer, site) < 0.0:

@@ -18,6 +18,7 @@ from mhbench.problems.location.model import inventory_cost
 from mhbench.problems.location.sorting import sort_items
 
 _FEW = 6
+_STUBBORN = 40
 _MOST_BOXES = 1500
 _MOST_NODES = 200
 _ENDLESS = 1e150
@@ -131,17 +132,17 @@ def _tighten(box: Any, doubts: Array, demand: float, room: float) -> None:
 
 @subroutine
 def _enumerate(
-    site: Any, doubts: Array, count: int, path: Array, start: Any, bound: float, best: float
+    site: Any, doubts: Array, limits: Any, path: Array, start: Any, bound: float, best: float
 ) -> tuple[float, int, int]:
-    """Try every change of sides that `bound` leaves room for.
+    """Try every change of sides that `bound` leaves room for. `limits` are of doubts and nodes.
 
     Returns the best value, how many changes it has (listed in `path[:, 1]`; -1 if nothing beat
     `best`), and the nodes used.
     """
-    demand, variance, profit = start
+    (count, most_nodes), (demand, variance, profit) = limits, start
     changes, depth, following, nodes = -1, 0, 0, 0
     arrived = True
-    while nodes < _MOST_NODES:
+    while nodes < most_nodes:
         if arrived and variance <= site.capacity:
             value = inventory_cost(site, demand, variance) - profit
             if value < best:
@@ -235,20 +236,29 @@ def pool(
         room = max(min(best, found) - tolerance - bound, 1e-300)
         _fix(box, items, taken, customers, (plane[1], price), room, doubts)
         # Halving helps only while the plane, and not the knapsack's gap, makes the room.
-        halve = box.free > _FEW and error > 0.03 * room and top + 3 < len(boxes)
+        # Where it has long failed to, as at a root's steep start, more customers count as few.
+        few = _FEW if visited < _STUBBORN else 2 * _FEW
+        halve = box.free > few and error > 0.03 * room and top + 3 < len(boxes)
+        most_nodes = max(_MOST_NODES, 2 << few if box.free <= few else 0)
         start = (demand, variance, profit)
         best, changes, nodes = _enumerate(
-            site, doubts, 0 if halve else box.free, path, start, bound + tolerance, best
+            site,
+            doubts,
+            (0 if halve else box.free, most_nodes),
+            path,
+            start,
+            bound + tolerance,
+            best,
         )
         if changes >= 0:
             for index in range(count):
                 items[index].take = items[index].ratio > 0.0
             for level in range(changes):
                 items[path[level, 1]].take ^= 1
-        if (halve or nodes >= _MOST_NODES) and top + 3 < len(boxes):
+        if (halve or nodes >= most_nodes) and top + 3 < len(boxes):
             _tighten(box, doubts, demand, room)
             _halve(boxes, top + 1, by_demand, demand, variance)
             top += 2
-        elif nodes >= _MOST_NODES:
+        elif nodes >= most_nodes:
             unproven = min(unproven, box.bound)
     return min(best - tolerance, unproven), best < cutoff

@@ -3,67 +3,28 @@
 Each site picks its most profitable customers, and the cheapest sites that can hold all demand open.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from mhbench.kernels import cpu_seconds, flag, inline, kernel, record, subroutine, wide
-from mhbench.problems.location.bounds.knapsack import fill, new_scratch, pack
-from mhbench.problems.location.bounds.pooling_knapsack import new_pooling_scratch, pool
+from mhbench.kernels import cpu_seconds, flag, inline, kernel, subroutine, wide
+from mhbench.problems.location.bounds.cover import cover
+from mhbench.problems.location.bounds.dual import (
+    CLOSED,
+    DEADLINE,
+    LEEWAY,
+    MISJUDGED,
+    OPEN,
+    PLACE,
+    PRICE,
+    TOLERANCE,
+    Dual,
+)
+from mhbench.problems.location.bounds.knapsack import fill, pack
+from mhbench.problems.location.bounds.pooling_knapsack import pool
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.model import Lists, Model
-from mhbench.problems.location.sorting import new_items, put, sort_items
-
-CLOSED, FREE, OPEN = -1, 0, 1
-
-# Entries of `scalars`: the price of capacity among sites, how far that price misjudges the best
-# choice of sites, how far a pooling site's bound may fall short of its best set, and when to stop.
-PRICE, MISJUDGED, TOLERANCE, DEADLINE = range(4)
-
-# One site's part of the relaxation.
-SUBPROBLEM = record(
-    [
-        ("value", "f8"),  # A lower bound on what opening the site adds to the relaxation.
-        ("relaxed", "f8"),  # The weaker bound that `price` gives.
-        ("price", "f8"),  # Of a unit of capacity.
-        ("fraction", "f8"),  # With split demand, the share taken of the first customer left out.
-        ("demand", "f8"),  # Demand, variance and cost of the customers with no other site.
-        ("variance", "f8"),
-        ("cost", "f8"),
-        ("count", "i4"),  # Candidates.
-        ("taken", "i4"),  # The first `taken` candidates are accepted.
-        ("state", "i4"),
-        ("solved", "?"),
-        ("opens", "?"),
-    ],
-    align=True,
-)
-CANDIDATE = record([("profit", "f8"), ("customer", "i4"), ("pair", "i4")])
-
-
-class Dual(NamedTuple):
-    """A solved relaxation, and the scratch to solve it."""
-
-    sites: Array
-    candidates: Array  # Sites by customers.
-    gradient: Array
-    scalars: Array
-    items: Array
-    pooling: tuple[Array, Array, Array]
-    knapsack: tuple[Array, Array]
-
-
-def new_dual(customers: int, sites: int) -> Dual:
-    most = max(customers, sites)
-    return Dual(
-        np.zeros(sites, SUBPROBLEM),
-        np.empty((sites, customers), CANDIDATE),
-        np.zeros(customers),
-        np.zeros(4),
-        new_items(most),
-        new_pooling_scratch(customers),
-        new_scratch(),
-    )
+from mhbench.problems.location.sorting import put, sort_items
 
 
 @kernel
@@ -71,6 +32,20 @@ def allow_for(scalars: Array, sites: int, upper: float, lower: float) -> None:
     """Let sites be solved roughly while the duality gap is wide."""
     gap = min(upper - lower, 0.05 * upper)
     scalars[TOLERANCE] = 0.2 * gap / sites if 0.0 < gap < np.inf else 0.0
+    scalars[LEEWAY] = 0.03 * gap if 0.0 < gap < np.inf else 0.0
+
+
+
+
+@kernel
+def take_lists(model: Model, lists: Lists, dual: Dual) -> None:
+    """Make `dual` ready for `relax` on these lists."""
+    for customer in range(len(dual.heads)):
+        first = lists.start[customer]
+        for rank in range(min(dual.heads.shape[1], lists.start[customer + 1] - first)):
+            head = dual.heads[customer, rank]
+            head.site = lists.site[first + rank]
+            head.cost = model.cost[customer, head.site]
 
 
 @inline
@@ -100,8 +75,12 @@ def _collect(model: Model, lists: Lists, state: Array, multipliers: Array, dual:
         worth = multipliers[customer]
         total += worth
         for pair in range(first, last):
-            site = lists.site[pair]
-            profit = worth - model.cost[customer, site]
+            if pair - first < dual.heads.shape[1]:
+                head = dual.heads[customer, pair - first]
+                site, profit = head.site, worth - head.cost
+            else:
+                site = wide(lists.site[pair])
+                profit = worth - model.cost[customer, site]
             if profit <= rate * demand:
                 break
             own = model.sites[site]
@@ -158,7 +137,7 @@ def solve_site(model: Model, dual: Dual, index: int, cutoff: float) -> None:
     if model.split:
         part.fraction = (room - weight) / items[taken].weight if taken < count else 0.0
     elif part.solved:
-        part.value = constant - pack(items, count, room, dual.knapsack)[0]
+        part.value = constant - pack(items, count, room, 0.0, dual.knapsack)[0]
     _accept(part, candidates, items)
 
 
@@ -181,42 +160,6 @@ def _accept(part: Any, candidates: Array, items: Array) -> None:
             part.taken = place
 
 
-@subroutine
-def cover(model: Model, dual: Dual, keep: bool) -> float:
-    """The least value of sites that hold all demand, as a knapsack of the sites left closed.
-
-    With `keep`, the choice and the price of capacity are written down.
-    """
-    items, count, total, surplus = dual.items, wide(0), 0.0, -model.need
-    for index in range(len(dual.sites)):
-        part, capacity = dual.sites[index], model.sites[index].capacity
-        if keep:
-            part.opens = part.state != CLOSED
-        if part.state == CLOSED:
-            continue
-        surplus += capacity
-        if part.state == OPEN or part.value <= 0.0:
-            total += part.value
-        else:
-            put(items[count], index, part.value, capacity)
-            count += 1
-    if surplus < 0.0:
-        return np.inf
-    sort_items(items, count)
-    saved, relaxed, price = pack(items, count, surplus, dual.knapsack)
-    closed = 0.0
-    for place in range(count):
-        if items[place].take:
-            closed += items[place].profit
-            if keep:
-                dual.sites[items[place].index].opens = False
-        else:
-            total += items[place].profit
-    if keep:
-        dual.scalars[PRICE], dual.scalars[MISJUDGED] = price, relaxed - closed
-    return total - (saved - closed if saved > closed * (1 + 1e-12) else 0.0)
-
-
 @kernel
 def relax(
     model: Model, lists: Lists, state: Array, multipliers: Array, dual: Dual, seconds: float
@@ -230,14 +173,15 @@ def relax(
     total = _collect(model, lists, state, multipliers, dual)
     if total == np.inf:
         return total
-    margin = dual.scalars[MISJUDGED] + 0.01 * model.spread
+    margin = dual.scalars[PLACE] + dual.scalars[MISJUDGED] + 0.01 * model.spread
     for index in range(len(state)):
         part, site = dual.sites[index], model.sites[index]
         if part.state == CLOSED:
             continue
         if (part.variance if model.pooling else part.demand) > site.capacity:
             return np.inf
-        if part.count > 20 and deadline < np.inf and cpu_seconds() > deadline:
+        due = part.count > 20 if model.pooling else index % 128 == 0
+        if due and deadline < np.inf and cpu_seconds() > deadline:
             return -np.inf
         cutoff = np.inf if part.state == OPEN else dual.scalars[PRICE] * site.capacity + margin
         solve_site(model, dual, index, cutoff)
@@ -248,7 +192,7 @@ def relax(
             return opened
         for index in range(len(state)):
             if dual.sites[index].opens and not dual.sites[index].solved:
-                if deadline < np.inf and cpu_seconds() > deadline:
+                if model.pooling and cpu_seconds() > deadline:
                     return -np.inf
                 solve_site(model, dual, index, np.inf)
                 pending = True
@@ -259,4 +203,4 @@ def relax(
                 dual.gradient[dual.candidates[index, place].customer] -= 1.0
             if part.fraction > 0.0:
                 dual.gradient[dual.candidates[index, part.taken].customer] -= part.fraction
-    return total + opened
+    return total + opened + model.committed

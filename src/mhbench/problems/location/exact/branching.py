@@ -1,20 +1,24 @@
 """Branching on sites, then on pairings, with bounds from the site relaxation."""
 
+from mhbench.problems.location.search.construction import AntConstruction
 import math
+from collections import Counter
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from mhbench.core.capabilities import Branch, Branching
 from mhbench.core.run import Run
 from mhbench.kernels import subgradient
-from mhbench.problems.location.bounds.ascent import ascend
+from mhbench.problems.location.bounds.ascent import ascend, slide
+from mhbench.problems.location.bounds.dual import CLOSED, FREE, OPEN, first_state, new_dual
 from mhbench.problems.location.bounds.fixing import Shares, fix, round_off, tally
-from mhbench.problems.location.bounds.guess import first_multipliers
-from mhbench.problems.location.bounds.site_relaxation import CLOSED, FREE, OPEN, new_dual
+from mhbench.problems.location.bounds.guess import first_bound, first_multipliers
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.model import Lists, Prepared
 from mhbench.problems.location.search.assignment_search import AssignmentSearch
+from mhbench.problems.location.search.site_explorer import luby
 from mhbench.problems.location.search.site_search import SiteSearch
 
 _STEPS = 30
@@ -22,6 +26,13 @@ _FACTOR = 0.5
 _WEIGHT = 0.4
 _PATIENCE = 5
 _ROUNDS = 40
+_SLOW = (0.1, 0.03, 20)
+"""The first factor, the weight and the patience of the root's slow ascent."""
+_SLOW_STEPS, _SLOW_VISITS, _SPENT = 100, 12, 1e-4
+_LONGEST_PACKING = 16
+_FRUITLESS = 200
+"""After so many nodes with no better solution, only every fourth is rounded."""
+_LARGE, _HUGE = 100_000, 2_000_000
 _WORTH_GOING_ON = 0.2
 """A node is worked on again, not split, while each visit closes this share of its gap."""
 
@@ -38,6 +49,10 @@ class Node:
     depth: int = 0
     decision: tuple[int, int, bool] | None = None
     """A customer (or -1 for the site itself), a site, and whether it is used."""
+    change: float = 0.0
+    """How far the decision moves the site from the share that the relaxation gave it."""
+    slow: Any = None
+    """The state of the root's slow ascent, while that goes on."""
 
     @property
     def nbytes(self) -> int:
@@ -45,21 +60,50 @@ class Node:
 
 
 class SiteBranching(Branching):
-    def __init__(self, prepared: Prepared, run: Run, search: AssignmentSearch | SiteSearch) -> None:
+    def __init__(
+        self,
+        prepared: Prepared,
+        run: Run,
+        search: AssignmentSearch | SiteSearch,
+        whole_run: bool = False,
+    ) -> None:
         self._prepared, self._model, self._run, self._search = prepared, prepared.model, run, search
         self._customers, self._sites = prepared.shape
         self._dual = new_dual(*prepared.shape)
         self._rises = np.empty(self._sites)
+        self._whole_run, self._restarted = whole_run, False
+        self._best_root: Node | None = None
+        self._slides = prepared.capacitated and not self._model.pooling
+        self._fruitless, self._upper = 0, math.inf
+        self._ants = AntConstruction(prepared, run) if whole_run else None
+        self._visits: Counter[bytes] = Counter()
+        # For closing and for opening each site: the rises in bound seen, and the changes.
+        self._rise_sums, self._change_sums = np.zeros((2, 2, self._sites))
         self._ceiling = math.inf
         if not self._model.pooling:
             # No solution costs more, so a bound above this proves that there is none.
             start, site = prepared.lists
             dearest = self._model.cost[np.arange(self._customers), site[start[1:] - 1]]
-            self._ceiling = 1.01 * (dearest.sum() + self._model.sites["fixed_cost"].sum()) + 1
+            fixed = self._model.sites["fixed_cost"].sum() + self._model.committed
+            self._ceiling = 1.01 * (dearest.sum() + fixed) + 1
 
     def root(self) -> Node:
-        state = np.full(self._sites, FREE, np.int8)
-        return Node(state, self._prepared.lists, first_multipliers(self._prepared))
+        prepared = self._prepared
+        return Node(first_state(self._model), prepared.lists, first_multipliers(prepared))
+
+    def restart(self) -> Node | None:
+        """The root again, for an ascent that is too slow for easy instances, and gets further."""
+        if self._restarted or self._best_root is None or self._model.pooling:
+            return None
+        self._restarted = True
+        return self._slowed(self._best_root)
+
+    def _slowed(self, root: Node) -> Node:
+        slow = subgradient.begin(root.multipliers, subgradient.VOLUME, *_SLOW)
+        return replace(root, slow=(slow, _SLOW_VISITS))
+
+    def first_bound(self) -> float:
+        return first_bound(self._prepared)
 
     def _enough(self, upper: float) -> float:
         """The bound at which nothing better than `upper` remains."""
@@ -76,9 +120,15 @@ class SiteBranching(Branching):
             return (
                 Branch(node.bound, [node]) if math.isnan(cost) else Branch(cost, (), served, cost)
             )
-        ascent = subgradient.begin(
-            node.multipliers, subgradient.DEFLECTED, node.factor, _WEIGHT, _PATIENCE
-        )
+        if node.bound and not node.depth and node.slow is None and self._slides:
+            arrays = self._model, lists, state, self._dual, node.multipliers
+            slid = slide(*arrays, self._run.seconds_left)
+            node = node if slid is node.multipliers else replace(node, multipliers=slid, factor=_FACTOR)
+        if node.slow is not None:
+            ascent, steps = node.slow[0], _SLOW_STEPS
+        else:
+            rule = subgradient.DEFLECTED, node.factor, _WEIGHT, _PATIENCE
+            ascent, steps = subgradient.begin(node.multipliers, *rule), _STEPS
         shares = Shares(np.zeros(self._sites), np.zeros(len(lists.site)))
         goal = (float(node.bound), float(self._enough(upper)), float(upper))
         value, weight = ascend(
@@ -88,15 +138,24 @@ class SiteBranching(Branching):
             self._dual,
             ascent,
             shares,
-            _STEPS,
+            steps,
             goal,
             self._run.seconds_left,
         )
+        if node.change and value > -math.inf and node.decision is not None:
+            place = int(node.decision[2]), node.decision[1]
+            self._rise_sums[place] += max(0.0, min(value, goal[1]) - node.bound)
+            self._change_sums[place] += node.change
         if value >= goal[1]:
             return Branch(upper)
         if value == -math.inf:
             return Branch(max(node.bound, float(ascent[0]["best"][0])), [node])
-        solution, cost = self._round(lists, shares if weight else None, upper)
+        solution, cost = None, math.inf
+        if not weight or self._worth_rounding(node, upper):
+            # While the gap is wide, a solution may be poor before its descent and the best after.
+            leeway = min(upper - value, upper) if self._whole_run else 0.0
+            hopeful = upper + (3 * leeway if leeway > 0.005 * upper else 0.0)
+            solution, cost = self._round(lists, shares if weight else None, hopeful)
         upper = min(upper, cost)
         room = self._enough(upper) - value
         if room <= 0:
@@ -108,8 +167,14 @@ class SiteBranching(Branching):
         bound = max(value, node.bound)
         child = Node(fixed, narrowed, multipliers, bound, float(ascent[0]["factor"][0]), node.depth)
         going_on = _WORTH_GOING_ON if node.depth else 0.1 * _WORTH_GOING_ON
-        if weight and value - node.bound > going_on * room:
+        if not node.depth:
+            self._best_root = child
+        if node.slow is not None and node.slow[1] > 1 and weight and child.factor > _SPENT:
+            children = [replace(child, slow=(ascent, node.slow[1] - 1))]
+        elif node.slow is None and weight and value - node.bound > going_on * room:
             children = [child]
+        elif self._whole_run and self._model.cost.size > _LARGE and (again := self.restart()):
+            children = [again]
         else:
             children = self._split(child, shares, weight or 1.0)
         if self._prepared.whole:
@@ -133,6 +198,14 @@ class SiteBranching(Branching):
             (start - gone.searchsorted(start)).astype(np.int32), np.delete(sites, gone)
         )
 
+    def _worth_rounding(self, node: Node, upper: float) -> bool:
+        self._fruitless, self._upper = (self._fruitless + 1) * (upper == self._upper), upper
+        if upper == math.inf:
+            return True
+        if not node.depth and self._model.cost.size > _HUGE:
+            return False  # It is dear there, and the root's sites are far from a good set.
+        return self._fruitless < _FRUITLESS or self._fruitless % 4 == 0
+
     def _round(
         self, lists: Lists, shares: Shares | None, upper: float
     ) -> tuple[Array | None, float]:
@@ -142,13 +215,21 @@ class SiteBranching(Branching):
             if search.known_cost(mask) >= upper:
                 return None, math.inf
             solution, cost = search.complete(mask)
-            return search.descend(mask) if cost < 1.01 * upper else (solution, cost)
+            return search.descend(mask) if cost < upper else (solution, cost)
         if shares is None:
             shares = Shares(np.zeros(self._sites), np.zeros(len(lists.site)))
             tally(self._dual, shares, 1.0)
         solution = np.empty(self._customers, np.int32)
         round_off(self._model, lists, self._dual, shares, solution)
-        cost = search.oscillate(solution, mask, 2 if self._model.pooling else _ROUNDS)
+        rounds = 2 if self._model.pooling else _ROUNDS
+        if self._restarted and len(self._visits) < 1_000_000:
+            # Sites that come up again and again may be the best, and only hard to pack.
+            self._visits[key := np.packbits(mask).tobytes()] += 1
+            rounds *= min(_LONGEST_PACKING, luby(self._visits[key]))
+        cost = search.oscillate(solution, mask, rounds)
+        if self._model.pooling and self._ants and cost > upper:
+            # Rounding can fill a store to the brim, at a huge cost that an ant sees coming.
+            solution, cost = min((solution, cost), self._ants.greedy(mask), key=lambda x: x[1])
         if upper == cost == math.inf:
             cost = search.mend(solution, mask)
         return solution, search.descend(solution) if cost < 1.01 * upper else cost
@@ -159,6 +240,8 @@ class SiteBranching(Branching):
         opened = shares.sites / weight
         doubt = np.where(node.state == FREE, np.minimum(opened, 1 - opened), -1.0)
         site, options = int(doubt.argmax()), np.diff(start)
+        if doubt[site] > 0.1 and self._restarted:
+            site = int(np.where(doubt > 0.05, self._promise(opened), -1.0).argmax())
         by_site = isinstance(self._search, SiteSearch)
         if options.min() == 0:
             return []
@@ -177,4 +260,16 @@ class SiteBranching(Branching):
             customer = int(start.searchsorted(pair, side="right")) - 1
             site, likely = int(sites[pair]), chosen[pair] >= 0.5
         child = replace(node, factor=_FACTOR, depth=node.depth + 1)
-        return [replace(child, decision=(customer, site, used)) for used in (likely, not likely)]
+        changes = (opened[site], 1 - opened[site]) if customer < 0 else (0.0, 0.0)
+        return [
+            replace(child, decision=(customer, site, used), change=float(changes[int(used)]))
+            for used in (likely, not likely)
+        ]
+
+    def _promise(self, opened: Array) -> Array:
+        """The product of the rises in bound that each site's two branches are likely to give."""
+        usual = (self._rise_sums.sum(axis=1) + 1e-9) / (self._change_sums.sum(axis=1) + 1e-9)
+        sizes = self._model.sites["fixed_cost"] + self._model.spread
+        prior = usual[:, None] * sizes / sizes.mean()
+        down, up = (self._rise_sums + 0.3 * prior) / (self._change_sums + 0.3)
+        return np.maximum(down * opened, 0.0) * np.maximum(up * (1 - opened), 0.0)

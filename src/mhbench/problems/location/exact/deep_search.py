@@ -1,51 +1,51 @@
-"""The deeper search for single-source designs: penalties, and re-solving a few sites exactly."""
+"""The deeper search under capacities: penalties, dives, and re-solving a few sites exactly."""
 
 import heapq
 import math
+from functools import cached_property
 
 import numpy as np
 
 from mhbench.core.run import Run
+from mhbench.problems.location.bounds.guess import pooled_costs
 from mhbench.problems.location.exact.branching import SiteBranching
+from mhbench.problems.location.exact.diving import Diver
+from mhbench.problems.location.exact.regions import related, stand_ins
 from mhbench.problems.location.instance import Array
-from mhbench.problems.location.model import Prepared
+from mhbench.problems.location.model import Prepared, assemble
 from mhbench.problems.location.search.assignment_search import AssignmentSearch
+from mhbench.problems.location.search.site_explorer import SiteExplorer, luby
+from mhbench.problems.location.search.site_search import SiteSearch
+from mhbench.problems.location.search.site_tabu import SiteTabu
+from mhbench.kernels.turns import Turns
+
+Found = tuple[Array, float]
 
 _NODES = 30
 _POOLING_NODES = 4
 _ROUNDS = 150
-_CLOSED_PER_OPEN = 4
-_CLOSED_FOR_ALL = 2
 
 
-class DeepSearch(AssignmentSearch):
+class _Regions:
+    """Re-solves the customers of a few related sites by branch and bound."""
+
     def __init__(self, prepared: Prepared, run: Run) -> None:
-        super().__init__(prepared, run)
+        self._prepared, self._model, self._run = prepared, prepared.model, run
         self._width = 3.0  # Sites to re-solve: it grows while they are solved outright.
 
-    def intensify(self, solution: Array) -> tuple[Array, float]:
-        solution = self.checked(solution)
-        used = self.used(solution)
-        if self._run.rng.random() < 0.3:
-            cost = self.oscillate(solution, used, _ROUNDS)
-        else:
-            cost = self.oscillate(solution, used, 0)
-            if cost < math.inf and not self._resolve(solution, used):
-                return solution, cost
-        return self.improve(solution)
+    def choose(self, main: Array, used: Array) -> tuple[Array, Array, int]:
+        """Open sites, those with their stand-ins, and how many sites stay open outside."""
+        model, rng = self._model, self._run.rng
+        chosen = related(model, rng, main, used, min(self._width, used.sum() + 1))
+        freed = np.isin(main, chosen).nonzero()[0]
+        sites = np.concatenate([chosen, stand_ins(model, rng, main, used, chosen, freed)])
+        return chosen, sites, int(np.delete(used | (model.sites["must_open"] > 0), sites).sum())
 
-    def _resolve(self, solution: Array, used: Array) -> bool:
-        """Branch and bound on the customers of a few related sites. Says if it gained."""
-        chosen = self._related(solution, used)
-        customers = np.isin(solution, chosen).nonzero()[0]
-        sites = np.concatenate([chosen, self._stand_ins(solution, used, chosen, customers)])
-        part = self._prepared.restrict(sites, customers)
-        search = AssignmentSearch(part, self._run)
-        places = np.zeros(self._sites, np.int32)
-        places[sites] = np.arange(len(sites))
-        best = places[solution[customers]]
-        upper = before = search.oscillate(best, search.used(best), 0)
-        branching = SiteBranching(part, self._run, search)
+    def solve(
+        self, part: Prepared, search: AssignmentSearch | SiteSearch, upper: float
+    ) -> Array | None:
+        """A solution of `part` that costs less than `upper`, if a short search finds one."""
+        branching, best, before = SiteBranching(part, self._run, search), None, upper
         nodes, made = [(-math.inf, 0, branching.root())], 0
         for _ in range(_POOLING_NODES if self._model.pooling else _NODES):
             if not nodes or nodes[0][0] >= upper or self._run.seconds_left <= 0:
@@ -57,56 +57,129 @@ class DeepSearch(AssignmentSearch):
                 made += 1
                 heapq.heappush(nodes, (branch.bound, made, child))
         solved = not nodes or nodes[0][0] >= upper
-        self._width = min(max(2.0, self._width + (0.3 if solved else -0.1)), used.sum() + 1)
+        self._width = min(max(2.0, self._width + (0.3 if solved else -0.1)), part.shape[1])
+        return best if upper < before - 1e-9 * abs(before) else None
+
+
+class DeepSearch(AssignmentSearch):
+    """For single-source designs."""
+
+    def __init__(self, prepared: Prepared, run: Run) -> None:
+        super().__init__(prepared, run)
+        self._regions, self._oscillations = _Regions(prepared, run), 0
+        self._tried: set[bytes] = set()
+        kinds = [(self._resolve, 1.0), (self._oscillate, 0.3), (self._explore, 0.5)]
+        self._turns = Turns(run, [(self._dive, 0.7)] * (not self._model.pooling) + kinds)
+
+    def intensify(self, solution: Array) -> Found:
+        solution = self.checked(solution)
+        cost = self.oscillate(solution, self.used(solution), 0)
+        return self._turns.take(solution, cost) if cost < math.inf else self.improve(solution)
+
+    def _oscillate(self, solution: Array, cost: float) -> Found:
+        self._oscillations += 1
+        rounds = _ROUNDS * min(8, luby(self._oscillations))
+        gained = self.oscillate(solution, self.used(solution), rounds) < cost
+        return self.improve(solution) if gained else (solution, cost)
+
+    def _resolve(self, solution: Array, cost: float) -> Found:
+        chosen, sites, others = self._regions.choose(solution, self.used(solution))
+        customers = np.isin(solution, chosen).nonzero()[0]
+        part = self._prepared.restrict(sites, customers, others)
+        search, places = AssignmentSearch(part, self._run), np.zeros(self._sites, np.int32)
+        places[sites] = np.arange(len(sites))
+        current = places[solution[customers]]
+        best = self._regions.solve(part, search, search.oscillate(current, search.used(current), 0))
+        if best is None:
+            return solution, cost
         solution[customers] = sites[best]
-        return upper < before - 1e-9 * abs(before)
+        return self.improve(solution)
 
-    def _related(self, solution: Array, used: Array) -> Array:
-        """Open sites that could take one another's customers, grown from a random one."""
-        rng, cost = self._run.rng, self._model.cost
-        opened = used.nonzero()[0]
-        count = min(len(opened), max(2, int(self._width + rng.random())))
-        chosen = [int(rng.integers(len(opened)))]
-        distance = np.full(len(opened), np.inf)
-        while len(chosen) < count:
-            site = opened[chosen[-1]]
-            members = (solution == site).nonzero()[0]
-            regret = cost[members[:, None], opened] - cost[members, site][:, None]
-            nearest = np.sort(np.minimum(regret, 1e200), axis=0)[:3].mean(axis=0)
-            np.minimum(distance, nearest, out=distance)
-            distance[chosen] = np.inf
-            ranked = distance.argsort()[: len(opened) - len(chosen)]
-            pick = int(ranked[min(len(ranked) - 1, int(rng.exponential(1.0)))])
-            distance[pick] = np.inf
-            chosen.append(pick)
-        if count > 2 and rng.random() < 0.5:
-            # A distant site with capacity to spare can let a smaller one take its place.
-            sizes = self._model.customers["size"]
-            spare = (self._model.sites["capacity"] - np.bincount(solution, sizes, self._sites))[
-                opened
-            ]
-            luck = (spare + 1e-9) * rng.random(len(opened))
-            luck[chosen[:-1]] = -np.inf
-            chosen[-1] = int(luck.argmax())
-        return opened[chosen]
+    @cached_property
+    def _diver(self) -> Diver:
+        return Diver(self._prepared, self._run)
 
-    def _stand_ins(self, solution: Array, used: Array, chosen: Array, freed: Array) -> Array:
-        """Closed sites that would serve `freed`, the customers of the chosen sites, well."""
-        sites, closed = self._model.sites, (~used).nonzero()[0]
-        picked = np.zeros(self._sites, bool)
-        for site in chosen:
-            members = (solution == site).nonzero()[0]
-            load = max(self._model.customers["size"][members].sum(), 1e-300)
-            share = load / np.maximum(sites["capacity"][closed], load)
-            share = 1.0 if self._model.pooling else share
-            costs = self._model.cost[members[:, None], closed].sum(axis=0)
-            costs += sites["fixed_cost"][closed] * share
-            costs *= 1 + 0.2 * self._run.rng.random(len(closed))
-            picked[closed[costs.argsort()[:_CLOSED_PER_OPEN]]] = True
-        # A site may pay only by taking customers from several of the chosen.
-        cost = self._model.cost
-        savings = cost[freed, solution[freed]][:, None] - cost[freed[:, None], closed]
-        gains = np.maximum(savings, 0.0).sum(axis=0) * (1 + self._run.rng.random(len(closed)))
-        gains = np.where(picked[closed], -np.inf, gains - sites["fixed_cost"][closed])
-        picked[closed[(-gains).argsort()[:_CLOSED_FOR_ALL]]] = True
-        return picked.nonzero()[0]
+    def _dive(self, solution: Array, cost: float) -> Found:
+        found = self._diver.dive(cost, _some(self._run, self.used(solution), self._diver))
+        if found is None:
+            return solution, cost
+        mask, rough = found
+        if self.oscillate(rough, mask, 2 * _ROUNDS) == math.inf:
+            self.mend(rough, mask)
+        return self.improve(rough)
+
+    @cached_property
+    def _explorer(self) -> SiteExplorer:
+        linear = _linearised(self._prepared)
+        return SiteExplorer(linear, self._run, SiteTabu(linear, self._run))
+
+    def _explore(self, solution: Array, cost: float) -> Found:
+        """Try the sites that a tabu search finds when it ignores each one's own capacity."""
+        used = self.used(solution)
+        mask, value = self._explorer.round(used, self._explorer.cost_of(used))
+        if value > 1.1 * self._explorer.cost_of(used) or mask.tobytes() in self._tried:
+            return solution, cost
+        self._tried.add(mask.tobytes())
+        self.confine(solution, mask)
+        return self.improve(solution)
+
+
+class SplitDeepSearch(SiteSearch):
+    """For designs with split demand."""
+
+    def __init__(self, prepared: Prepared, run: Run) -> None:
+        super().__init__(prepared, run)
+        self._regions, self._diver, self._rng = _Regions(prepared, run), Diver(prepared, run), run
+        self._turns = Turns(run, [(self._dive, 1.0), (self._resolve, 1.0), (self._kick, 0.3)])
+
+    def intensify(self, solution: Array) -> Found:
+        mask = self.used(solution := np.array(solution))
+        if (cost := self.known_cost(mask)) == -math.inf or solution[self._customers :].max() > 1:
+            solution, cost = self.complete(mask)
+        return self._turns.take(solution, cost) if cost < math.inf else (solution, cost)
+
+    def _kick(self, solution: Array, cost: float) -> Found:
+        return super().intensify(solution)
+
+    def _dive(self, solution: Array, cost: float) -> Found:
+        found = self._diver.dive(cost, _some(self._rng, self.used(solution), self._diver))
+        return (solution, cost) if found is None else self.descend(found[0])
+
+    def _resolve(self, solution: Array, cost: float) -> Found:
+        used = self.used(solution)
+        if not self.holds(used) and not self.serve(used)[1] < math.inf:
+            return solution, cost
+        chosen, sites, others = self._regions.choose(solution[: self._customers], used)
+        shares = np.zeros(self._customers)
+        for customer, _, share in self.shares(chosen):
+            shares[customer] += share
+        if not (customers := shares.nonzero()[0]).size:
+            return solution, cost
+        part = self._prepared.restrict(sites, customers, others, shares[customers])
+        search = SiteSearch(part, self._run)
+        best = self._regions.solve(part, search, search.serve(np.isin(sites, chosen))[1])
+        if best is None:
+            return solution, cost
+        used[sites] = search.used(best)
+        return self.complete(used)
+
+
+def _some(run: Run, used: Array, diver: Diver) -> Array | None:
+    """After the first dive, a random part of the open sites, for a dive to start from."""
+    return used & (run.rng.random(len(used)) < run.rng.uniform(0.0, 0.9)) if diver.dives else None
+
+
+def _linearised(prepared: Prepared) -> Prepared:
+    """The network with each site's inventory costs as a tangent at a typical load."""
+    model = prepared.model
+    if not model.pooling:
+        return prepared
+    share = 1 / prepared.likely_sites
+    low, high = (pooled_costs(prepared, np.array([[share * k]]))[0] for k in (0.5, 1.0))
+    slope = 2 * (high - low) / share
+    sites, demand = model.sites.copy(), model.customers["demand"]
+    sites["fixed_cost"] = np.maximum(sites["fixed_cost"], high - slope * share)
+    cost = model.cost + np.outer(demand / max(float(demand.sum()), 1e-300), slope)
+    return assemble(
+        True, False, (model.least, model.most, model.committed), cost, sites, model.customers
+    )

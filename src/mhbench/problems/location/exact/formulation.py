@@ -46,7 +46,7 @@ class LocationMip(MipModel):
         else:
             shares[np.arange(customers), solution[:customers]] = 1.0
         owners = np.repeat(np.arange(customers), np.diff(prepared.lists.start))
-        values = [shares.any(axis=0), shares[owners, prepared.lists.site]]
+        values = [prepared.opened(shares.sum(axis=0) > 0), shares[owners, prepared.lists.site]]
         if model.pooling:
             stock, (spread, batch, rate) = model.sites, _units(prepared)
             demand = model.customers["demand"] @ shares * (stock["order_cost"] > 0)
@@ -108,6 +108,11 @@ def formulate(prepared: Prepared, run: Run) -> LocationMip:
     rows, cones = _Rows(), []
     rows.add(customers, 1, 1, (customer, pairing, 1.0))
     rows.add(len(site), -math.inf, 0, (pairs, pairing, 1.0), (pairs, site, -1.0))
+    if (kept := sites["must_open"].nonzero()[0]).size:
+        objective[0] = objective[0] + model.committed * (opening == kept[0])
+        rows.add(len(kept), 1, 1, (np.arange(len(kept)), kept, 1.0))
+    if model.counted:
+        rows.add(1, model.least, model.most, (0, opening, 1.0))
     if prepared.capacitated:
         size = model.customers["size"][customer]
         rows.add(count, -math.inf, 0, (site, pairing, size), (opening, opening, -sites["capacity"]))

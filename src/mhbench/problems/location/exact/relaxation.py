@@ -5,6 +5,7 @@ import numpy as np
 from mhbench.core.capabilities import Relaxation
 from mhbench.core.errors import InputError, unknown
 from mhbench.core.run import Run
+from mhbench.problems.location.bounds.dual import first_state, new_dual
 from mhbench.problems.location.bounds.fixing import Shares, round_off, tally
 from mhbench.problems.location.bounds.guess import first_multipliers
 from mhbench.problems.location.bounds.pooled_relaxation import (
@@ -12,7 +13,7 @@ from mhbench.problems.location.bounds.pooled_relaxation import (
     load_limits,
     relax_pooled,
 )
-from mhbench.problems.location.bounds.site_relaxation import FREE, allow_for, new_dual, relax
+from mhbench.problems.location.bounds.site_relaxation import allow_for, relax, take_lists
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.model import Prepared
 from mhbench.problems.location.search.assignment_search import AssignmentSearch
@@ -38,8 +39,9 @@ def _checked(multipliers: Array, count: int) -> Array:
 class SiteRelaxation(Relaxation):
     def __init__(self, prepared: Prepared, run: Run) -> None:
         self._prepared, self._run = prepared, run
-        self._customers, sites = prepared.shape
-        self._dual, self._state = new_dual(*prepared.shape), np.full(sites, FREE, np.int8)
+        self._customers = prepared.shape[0]
+        self._dual, self._state = new_dual(*prepared.shape), first_state(prepared.model)
+        take_lists(prepared.model, prepared.lists, self._dual)
         self._search = (SiteSearch if prepared.by_site else AssignmentSearch)(prepared, run)
         self._construction = AntConstruction(prepared, run)
 
@@ -79,6 +81,7 @@ class PooledRelaxation(Relaxation):
         self._prepared, self._limits = prepared, load_limits(prepared.model)
         customers, sites = prepared.shape
         self._count, self._values = customers + 2 * sites, np.zeros(sites)
+        self._chosen = np.zeros(sites, bool)
         self._construction = AntConstruction(prepared, run)
 
     def start(self) -> Array:
@@ -86,12 +89,19 @@ class PooledRelaxation(Relaxation):
 
     def solve(self, multipliers: Array) -> tuple[float, Array]:
         values, gradient = _checked(multipliers, self._count), np.empty(self._count)
-        return relax_pooled(
-            self._prepared.model, self._limits, values, gradient, self._values
-        ), gradient
+        model = self._prepared.model
+        arguments = model, self._limits, values, gradient, self._values
+        bound = relax_pooled(*arguments, np.zeros(0, bool))
+        self._chosen = self._values < 0
+        if model.counted:
+            ranking = np.where(model.sites["must_open"] > 0, -np.inf, self._values)
+            count = min(max(int((ranking < 0).sum()), model.least), model.most)
+            self._chosen = np.argsort(np.argsort(ranking, kind="stable")) < count
+            bound = relax_pooled(*arguments, self._chosen)
+        return bound, gradient
 
     def selected(self) -> Array:
-        return widen(self._prepared, self._values < 0, self._values)
+        return widen(self._prepared, self._chosen.copy(), self._values)
 
     def repair(self) -> tuple[Array, float]:
         return self._construction.greedy(self.selected())

@@ -3,14 +3,23 @@
 from typing import Any
 
 from mhbench.core.problem import Table
-from mhbench.problems.location.evaluators import Flow, depots
-from mhbench.problems.location.files.spreadsheets import SITE_COLUMNS
+from mhbench.problems.location.evaluators import Depot, Flow
+from mhbench.problems.location.files.tables.spreadsheets import SITE_COLUMNS
 from mhbench.problems.location.instance import Network
 
+_RULES = [
+    ["A site stays open", "Write yes in its must_open cell"],
+    ["So many sites open", "Solve with --open-sites 2, or with --open-sites 2..3"],
+    ["A longest distance", "Solve with --max-distance 80; it needs positions or a distances table"],
+    ["A pairing is forbidden", "Leave its cell in the costs table empty"],
+    ["Costs are for one unit", "Solve with --cost-basis unit"],
+    ["Costs follow distance", "Delete the costs table, and solve with --rate or --unit-rate"],
+]
 
-def tables(network: Network, flows: list[Flow]) -> list[Table]:
+
+def tables(network: Network, flows: list[Flow], opened: list[Depot]) -> list[Table]:
     """The open sites, the cost breakdown, and who serves whom."""
-    opened, pooled = depots(network, flows), network.inventory is not None
+    pooled = network.inventory is not None
     columns = ["site", "customers", "load"]
     columns += ["capacity"] * (network.capacity is not None) + [
         "order quantity",
@@ -74,8 +83,8 @@ def template(problem: str) -> list[Table]:
     return [
         Table(
             "sites",
-            ["name", "x", "y", "fixed_cost", *columns],
-            [[*row, *map(extras.get, columns)] for row in sites],
+            ["name", "x", "y", "fixed_cost", *columns, "must_open"],
+            [[*row, *map(extras.get, columns), "no"] for row in sites],
         ),
         Table(
             "customers",
@@ -83,4 +92,5 @@ def template(problem: str) -> list[Table]:
             [row[:width] for row in customers],
         ),
         Table("costs", ["customer", *(str(row[0]) for row in sites)], costs),
+        Table("help", ["rule", "how to set it"], _RULES),
     ]

@@ -13,8 +13,7 @@ from mhbench.problems.location.instance import Array, Network
 _BLUE, _RED, _GREY = "#0072B2", "#D55E00", "#888888"
 
 
-def draw(network: Network, flows: list[Flow], axes: Any) -> None:
-    opened = sorted({site for site, _, _ in flows})
+def draw(network: Network, flows: list[Flow], opened: list[int], axes: Any) -> None:
     sites, customers = network.site_positions, network.customer_positions
     if sites is None or customers is None:
         sites, customers = _schematic(network, flows, opened)

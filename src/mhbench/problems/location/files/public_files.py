@@ -1,26 +1,64 @@
 """Reads the public benchmark files: OR-Library, Holmberg, Yang, Delmaire, tb1 and UflLib."""
 
 import dataclasses
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from mhbench.core.errors import InputError, unknown
 from mhbench.problems.location.files.layouts import INDEXED, LAYOUTS, Layout, fitting
 from mhbench.problems.location.files.number_file import ANY_CAPACITY, NumberFile, read_header
+from mhbench.problems.location.files.point_files import POINT_LAYOUTS, read_points, recognise
 from mhbench.problems.location.instance import MOST_SITES, Array, Network, check_size
+from mhbench.problems.location.rules import within_distance
 from mhbench.problems.location.suites.known import look_up
 
 
-def read_public(
-    problem: str, path: Path, chosen: str | None, capacity: float | None, notes: list[str]
-) -> Network:
-    if chosen is not None and chosen not in LAYOUTS:
-        raise unknown("format", chosen, LAYOUTS)
+def read_public(problem: str, path: Path, options: Mapping[str, Any], notes: list[str]) -> Network:
+    chosen, capacity = options.get("format"), options.get("capacity")
+    if chosen is not None and chosen not in (*LAYOUTS, *POINT_LAYOUTS):
+        raise unknown("format", chosen, (*LAYOUTS, *POINT_LAYOUTS))
     first, second, titled = read_header(path)
     turned = chosen == "delmaire" or (chosen is None and first > MOST_SITES >= second)
-    check_size(path, *((second, first) if turned else (first, second)))
+    # A graph's second number counts edges, and its file is small.
+    if first > MOST_SITES or path.stat().st_size > 20_000_000:
+        check_size(path, *((second, first) if turned else (first, second)))
     file = NumberFile(path)
+    if (layout := chosen or (None if titled else recognise(file))) in POINT_LAYOUTS:
+        return _from_points(problem, file, str(layout), options, notes)
+    check_size(path, *((second, first) if turned else (first, second)))
+    if "max_distance" in options:
+        raise InputError(f"--max-distance needs positions or distances, and {path} has only costs")
+    return _from_costs(problem, file, (first, second, titled), chosen, capacity, notes)
+
+
+def _from_points(
+    problem: str, file: NumberFile, layout: str, options: Mapping[str, Any], notes: list[str]
+) -> Network:
+    network = read_points(file, layout)
+    kind = {"pmedian": "shortest paths", "pmedcap": "distances rounded down"}.get(
+        layout, "distances"
+    )
+    notes.append(f"read in the {layout} layout: costs are {kind}, whatever the demand")
+    if "max_distance" in options:
+        network = within_distance(network, network.cost, options["max_distance"])
+    if problem == "uflp" or network.capacity is None:
+        ample = None if problem == "uflp" else np.full(network.sites, network.demand.sum())
+        return dataclasses.replace(network, capacity=ample)
+    return network
+
+
+def _from_costs(
+    problem: str,
+    file: NumberFile,
+    header: tuple[int, int, bool],
+    chosen: str | None,
+    capacity: float | None,
+    notes: list[str],
+) -> Network:
+    (first, second, titled), path = header, file.path
     indexed = titled or (file.lines.ends[0] == 3 and file.numbers[2] == 0)
     if indexed and chosen not in (None, "ufllib"):
         raise InputError(f"{path} starts as only UflLib's files do; use --format ufllib")

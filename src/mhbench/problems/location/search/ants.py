@@ -6,7 +6,7 @@ import numpy as np
 
 from mhbench.kernels import choose, cpu_seconds, inline, kernel, record, section
 from mhbench.problems.location.instance import Array
-from mhbench.problems.location.model import Lists, Model, inventory_cost
+from mhbench.problems.location.model import Lists, Model, idle_cost, inventory_cost
 
 _OPEN_IN_VIEW = 4
 """An ant looks no further than this many open sites with room, which makes its candidate list."""
@@ -41,7 +41,13 @@ def _power(base: float, exponent: float) -> float:
 
 @inline
 def _look(
-    model: Model, lists: Lists, scratch: AntScratch, rule: Rule, customer: int, opening: float
+    model: Model,
+    lists: Lists,
+    scratch: AntScratch,
+    rule: Rule,
+    customer: int,
+    opening: float,
+    full: bool,
 ) -> int:
     """List the sites with room for the customer and what each seems to cost; return how many."""
     size = model.customers[customer]
@@ -49,6 +55,8 @@ def _look(
     for pair in range(lists.start[customer], lists.start[customer + 1]):
         index = lists.site[pair]
         site, load = model.sites[index], scratch.loads[index]
+        if full and load.count == 0 and not site.must_open:
+            continue
         taken = load.variance if model.pooling else load.demand
         if (taken >= site.capacity) if model.split else (taken + size.size > site.capacity):
             continue
@@ -110,12 +118,14 @@ def _walk(
     """One ant's design and its cost. With no room at an allowed site, it tries the others."""
     for load in scratch.loads:
         load.demand, load.variance, load.inventory, load.count = 0.0, 0.0, 0.0, 0
-    total = 0.0
+    total, opened = 0.0, 0
+    for index in range(len(model.sites) if model.counted else 0):
+        opened += model.sites[index].must_open
     for customer in scratch.order:
         count = 0
         for attempt in range(0 if within else 1, 2):
             view, opening = (scratch.allowed, 0.0) if attempt == 0 else (lists, rule.opening)
-            count = _look(model, view, scratch, rule, customer, opening)
+            count = _look(model, view, scratch, rule, customer, opening, opened >= model.most)
             if count > 0:
                 break
         if count > 0:
@@ -127,6 +137,7 @@ def _walk(
         load = scratch.loads[index]
         load.demand += model.customers[customer].demand
         load.variance += model.customers[customer].variance
+        opened += load.count == 0 and not model.sites[index].must_open
         load.count += 1
         if model.pooling and not rule.static:
             load.inventory = inventory_cost(model.sites[index], load.demand, load.variance)
@@ -137,7 +148,7 @@ def _walk(
         if load.count > 0:
             total += site.fixed_cost
             total += inventory_cost(site, load.demand, load.variance) if model.pooling else 0.0
-    return total
+    return total + idle_cost(model, scratch.loads)
 
 
 @kernel

@@ -1,6 +1,7 @@
 """Local search for single-source designs under capacity: `sscflp` and `drdrp`."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from mhbench.problems.location.model import Prepared
 from mhbench.problems.location.search.design import new_design
 from mhbench.problems.location.search.reassign import oscillate
 from mhbench.problems.location.search.relocate import descend, new_trial
+from mhbench.problems.location.search.site_tabu import SiteTabu
 
 REPAIR_ROUNDS = 25
 
@@ -50,6 +52,8 @@ class AssignmentSearch(LocalSearch):
         """Make `solution` feasible in place, opening further sites if it must."""
         cost = self.oscillate(solution, offered, 0)
         offered, extra = offered | self.used(solution), 1
+        if cost == math.inf and self._model.most < self._sites:
+            return self._mend_within_count(solution, offered)
         while cost == math.inf and self._run.seconds_left > 0:
             cost = self.oscillate(solution, offered, REPAIR_ROUNDS)
             if cost < math.inf or offered.all():
@@ -67,6 +71,27 @@ class AssignmentSearch(LocalSearch):
                 solution[crowd[member]], offered[site] = site, True
             extra *= 2
         return cost
+
+    def _mend_within_count(self, solution: Array, offered: Array) -> float:
+        """Exchange sites, asking for ever more capacity, since more may not be opened."""
+        for margin in (1.0, 1.03, 1.1, 1.3):
+            offered = self.tabu.fit(offered, margin)
+            self.confine(solution, offered)
+            cost = self.oscillate(solution, offered, REPAIR_ROUNDS)
+            if cost < math.inf or self._run.seconds_left <= 0:
+                break
+        return cost
+
+    def confine(self, solution: Array, mask: Array) -> None:
+        """Move customers at other sites to their cheapest one in `mask`, where they have one."""
+        strays, opened = (~mask[solution]).nonzero()[0], mask.nonzero()[0]
+        costs = self._model.cost[strays[:, None], opened]
+        reachable = costs.min(axis=1) < math.inf
+        solution[strays[reachable]] = opened[costs.argmin(axis=1)[reachable]]
+
+    @cached_property
+    def tabu(self) -> SiteTabu:
+        return SiteTabu(self._prepared, self._run)
 
     def improve(self, solution: Array) -> tuple[Array, float]:
         solution = self.checked(solution)

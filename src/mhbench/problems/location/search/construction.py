@@ -1,5 +1,6 @@
 """Guided construction: a trail for each pairing of a customer and a site."""
 
+import dataclasses
 import math
 
 import numpy as np
@@ -11,9 +12,11 @@ from mhbench.kernels import new_stream
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.model import Lists, Prepared
 from mhbench.problems.location.search.ants import LOAD, AntScratch, Rule, build_colony
+from mhbench.problems.location.search.selection import SiteSelection
 from mhbench.problems.location.search.site_search import SiteSearch
 
 _EVERY_SITE = np.zeros(0, bool)
+_LARGE = 1_000_000
 
 
 class AntConstruction(Construction):
@@ -32,10 +35,20 @@ class AntConstruction(Construction):
         self._scratch = AntScratch(prepared.order, *scratch, allowed, new_stream(run.rng))
         self._offsets = np.arange(customers) * sites
         self._search = SiteSearch(prepared, run) if prepared.model.split else None
+        # An ant that opened sites as it went would use up a limited number on its first customers.
+        self._selection = SiteSelection(prepared, run) if prepared.model.most < sites else None
         # Between the whole fixed cost, which opens too few sites, and one customer's share of it.
         self._opening = 1 / math.sqrt(customers / prepared.likely_sites)
 
     def greedy(self, within: Array | None = None) -> tuple[Array, float]:
+        if self._search is not None and within is None and self._prepared.model.cost.size > _LARGE:
+            # The best flow would take a while, and one site for each customer is a design too.
+            model = self._prepared.model._replace(split=False)
+            plain = AntConstruction(dataclasses.replace(self._prepared, model=model), self._run)
+            solution, cost = plain.greedy()
+            if cost < math.inf:
+                used = np.bincount(solution, minlength=self.shape[1]) > 0
+                return np.concatenate([solution, 2 * used], dtype=np.int32), cost
         solutions, costs = self.build(np.ones(self.shape), 1, q0=1.0, within=within)
         return solutions[0], float(costs[0])
 
@@ -58,11 +71,16 @@ class AntConstruction(Construction):
             float(beta), float(q0), float(fade), float(fade_to), self._static, self._opening
         )
         solutions, costs = np.empty((ants, self.decisions), np.int32), np.empty(ants)
-        mask = _EVERY_SITE if within is None else within.astype(bool, copy=False)
-        model, lists, seconds = self._prepared.model, self._prepared.lists, self._run.seconds_left
-        built = build_colony(
-            model, lists, self._scratch, rule, trails, mask, solutions, costs, seconds
-        )
+        arrays = self._prepared.model, self._prepared.lists, self._scratch, rule, trails
+        if within is None and self._selection is not None:
+            built, count = 0, round(self._prepared.likely_sites)
+            while built < ants and (not built or self._run.seconds_left > 0):
+                mask = self._selection.pick(trails.max(axis=0), count, beta=beta, q0=q0)
+                one = slice(built, built + 1)
+                built += build_colony(*arrays, mask, solutions[one], costs[one], math.inf)
+        else:
+            mask = _EVERY_SITE if within is None else within.astype(bool, copy=False)
+            built = build_colony(*arrays, mask, solutions, costs, self._run.seconds_left)
         if self._search is None:
             return solutions[:built], costs[:built]
         served = []

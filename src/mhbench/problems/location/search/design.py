@@ -6,7 +6,7 @@ import numpy as np
 
 from mhbench.kernels import inline, record, subroutine
 from mhbench.problems.location.instance import Array
-from mhbench.problems.location.model import Lists, Model, inventory_cost
+from mhbench.problems.location.model import Lists, Model, idle_cost, inventory_cost
 
 OPTIONS = 10
 """How many of its cheapest open sites a customer considers."""
@@ -64,11 +64,11 @@ def change(pooling: bool, site: Any, depot: Any, demand: float, variance: float)
 
 
 @inline
-def relief(pooling: bool, site: Any, depot: Any, customer: Any) -> float:
-    """How a site's cost changes if the customer leaves."""
-    if depot.count == 1:
+def relief(model: Model, site: Any, depot: Any, customer: Any) -> float:
+    """How a site's cost changes if the customer leaves. A rule may keep it open all the same."""
+    if depot.count == 1 and model.least <= 1:
         return -depot.cost
-    return change(pooling, site, depot, -customer.demand, -customer.variance)
+    return change(model.pooling, site, depot, -customer.demand, -customer.variance)
 
 
 @inline
@@ -130,8 +130,8 @@ def adopt(model: Model, design: Design, solution: Array, weight: float) -> None:
 
 @subroutine
 def true_cost(model: Model, design: Design) -> float:
-    """The design's cost, infinite if a site is overloaded."""
-    total = 0.0
+    """The design's cost, infinite if a site is overloaded or too many are open."""
+    total = idle_cost(model, design.depots)
     for site in range(len(design.depots)):
         if spare(model.pooling, model.sites[site], design.depots[site]) < 0.0:
             return np.inf

@@ -9,7 +9,7 @@ from mhbench.core.capabilities import Neighbourhood
 from mhbench.core.run import Run
 from mhbench.kernels import below, inline, kernel, new_stream, subroutine, uniform, wide
 from mhbench.problems.location.instance import Array
-from mhbench.problems.location.model import Lists, Model, Prepared
+from mhbench.problems.location.model import Lists, Model, Prepared, idle_cost
 from mhbench.problems.location.search.assignment_search import AssignmentSearch
 from mhbench.problems.location.search.construction import AntConstruction
 from mhbench.problems.location.search.design import HARD, Design, adopt, move, new_design, true_cost
@@ -82,9 +82,11 @@ def price_moves(
     moves: Array,
     deltas: Array,
 ) -> None:
+    idle = idle_cost(model, design.depots)
     for index in range(len(deltas)):
         _draw(lists, design, stream, moves[index])
         deltas[index], length = _make(model, lists, design, trial, moves[index])
+        deltas[index] += idle_cost(model, design.depots) - idle
         for entry in range(length - 1, -1, -1):
             move(model, design, trial.journal[entry, 0], trial.journal[entry, 1])
 

@@ -30,7 +30,7 @@ def _improve_customer(model: Model, design: Design, mover: int) -> tuple[bool, i
     """
     pooling, cost, sites, depots = model.pooling, model.cost, model.sites, design.depots
     home, load = design.clients[mover].site, model.customers[mover]
-    leaving = relief(pooling, sites[home], depots[home], load) - cost[mover, home]
+    leaving = relief(model, sites[home], depots[home], load) - cost[mover, home]
     best = -1e-9 * model.spread - 1e-12 * abs(depots[home].cost)
     target = ejected = onward = -1
     promising = 0

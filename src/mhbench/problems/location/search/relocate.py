@@ -6,7 +6,7 @@ import numpy as np
 
 from mhbench.kernels import cpu_seconds, inline, kernel, section, subroutine, wide
 from mhbench.problems.location.instance import Array
-from mhbench.problems.location.model import Lists, Model, inventory_cost
+from mhbench.problems.location.model import Lists, Model, idle_cost, inventory_cost
 from mhbench.problems.location.search.design import (
     HARD,
     Design,
@@ -119,8 +119,9 @@ def try_sites(
 def _keep_if_better(
     model: Model, lists: Lists, design: Design, trial: Trial, closing: int, opening: int
 ) -> bool:
+    idle = idle_cost(model, design.depots)
     delta, length = try_sites(model, lists, design, trial, closing, opening)
-    if delta < -1e-7 * model.spread:
+    if delta + (idle_cost(model, design.depots) - idle) < -1e-7 * model.spread:
         return True
     undo(model, design, trial, length, 0)
     return False
@@ -191,9 +192,14 @@ def _relocate(model: Model, lists: Lists, design: Design, trial: Trial, deadline
             if large and cpu_seconds() > deadline:
                 return False
     _score_openings(model, lists, design)
-    # Pooled costs also fall when a crowded site is relieved, which the score does not see.
-    for attempt in range(len(design.depots)):
-        site = _pop_lowest(design, np.inf if model.pooling and attempt < 4 else 0.0)
+    # Pooled costs also fall when a crowded site is relieved, and a rule may pay for an idle site.
+    # The score sees neither.
+    full = 0
+    for depot in design.depots:
+        full += depot.count > 0
+    for attempt in range(len(design.depots) if full < model.most else 0):
+        hopeful = (model.pooling or model.least > 1) and attempt < 4
+        site = _pop_lowest(design, np.inf if hopeful else 0.0)
         if site == NONE or (large and cpu_seconds() > deadline):
             break
         improved |= _keep_if_better(model, lists, design, trial, none, site)

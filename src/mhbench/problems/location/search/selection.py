@@ -41,10 +41,13 @@ def pick_sites(
     for customer in range(len(paid)):
         pair = min(lists.start[customer] + 3 * sites // count, lists.start[customer + 1] - 1)
         paid[customer] = model.cost[customer, lists.site[pair]] + model.spread
+        if lists.start[customer] + 3 * sites // count >= lists.start[customer + 1]:
+            # It has so few sites that, left out, it may need one opened for it.
+            paid[customer] += 2 * mean_fixed * count / len(paid)
         _lower(model, lists, savings, customer, 0.0, paid[customer])
-    held = 0.0
+    held, required = 0.0, 0
     for picked in range(sites):
-        if picked >= count and held >= model.need:
+        if (picked >= count and held >= model.need) or picked >= model.most:
             break
         for index in range(sites):
             site = model.sites[index]
@@ -53,6 +56,10 @@ def pick_sites(
             visibility = worth / (site.fixed_cost + 0.05 * mean_fixed + model.spread)
             weights[index] = 0.0 if mask[index] else trails[index] * visibility**beta + 1e-300
         chosen = choose(stream, weights, sites, q0)
+        while required < sites and not model.sites[required].must_open:
+            required += 1
+        if required < sites:
+            chosen, required = required, required + 1
         mask[chosen] = True
         held += model.sites[chosen].capacity
         for customer in range(len(paid)):
@@ -67,13 +74,15 @@ class SiteSelection(Selection):
     def __init__(self, prepared: Prepared, run: Run) -> None:
         self._prepared, self._stream = prepared, new_stream(run.rng)
         self._customers, self.size = prepared.shape
+        self._fewest = int(prepared.opened(np.zeros(self.size, bool)).sum())
 
     def pick(self, trails: Array, count: int, *, beta: float = 1.0, q0: float = 0.0) -> Array:
         if trails.shape != (self.size,):
             raise ValueError(f"there must be {self.size} trails")
         scratch = np.empty(self._customers), np.zeros(self.size), np.empty(self.size)
-        mask, rule = np.zeros(self.size, bool), (max(1, int(count)), float(beta), float(q0))
         model, lists = self._prepared.model, self._prepared.lists
+        count = max(1, min(int(count), model.most), self._fewest)
+        mask, rule = np.zeros(self.size, bool), (count, float(beta), float(q0))
         pick_sites(model, lists, trails, *rule, self._stream, scratch, mask)
         return mask
 

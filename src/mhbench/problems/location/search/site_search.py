@@ -1,6 +1,8 @@
 """Local search where the open sites decide everything: `uflp` and `cflp`."""
 
 import math
+from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
@@ -9,11 +11,14 @@ from mhbench.core.run import Run
 from mhbench.kernels import kernel
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.model import Lists, Model, Prepared
+from mhbench.problems.location.search.site_explorer import SiteExplorer
+from mhbench.problems.location.search.site_tabu import SiteTabu
 from mhbench.problems.location.search.transport import new_flows, transport
 
 _TRIES = 6
 """How many of the best-looking moves are costed exactly before a descent stops."""
 
+_MOST_PAIRS_VISITED = 20_000_000
 _REMEMBERED_BYTES = 50_000_000
 
 
@@ -66,17 +71,33 @@ def estimate_moves(model: Model, lists: Lists, opened: Array, prices: Array, del
 
 
 class SiteSearch(LocalSearch):
-    """A `cflp` solution is each customer's main site, followed by 1 or 0 for each site."""
+    """A `cflp` solution is each customer's main site, followed by 1 or 0 for each site.
+
+    With 2 in place of 1, each customer is served by its main site alone.
+    """
 
     def __init__(self, prepared: Prepared, run: Run | None) -> None:
         self._prepared, self._model, self._run = prepared, prepared.model, run
         self._customers, self._sites = prepared.shape
         self.flows = new_flows(*prepared.shape)
         self._costs: dict[bytes, float] = {}
+        self._complete = False
+
+    @cached_property
+    def tabu(self) -> SiteTabu:
+        assert self._run is not None
+        return SiteTabu(self._prepared, self._run)
+
+    @cached_property
+    def _explorer(self) -> SiteExplorer:
+        assert self._run is not None
+        return SiteExplorer(self._prepared, self._run, self.tabu)
 
     def used(self, solution: Array) -> Array:
         length = self._customers + self._sites * self._model.split
-        if len(solution) != length or not 0 <= solution.min() <= solution.max() <= self._sites:
+        if len(solution) != length or not 0 <= solution.min() <= solution.max() <= max(
+            2, self._sites
+        ):
             raise ValueError(f"a solution is an array of {length} site numbers")
         if self._model.split:
             return solution[self._customers :] > 0
@@ -86,20 +107,28 @@ class SiteSearch(LocalSearch):
         """The best solution on these sites. The cost is infinite for none, NaN if cut short."""
         main = np.zeros(self._customers, np.int32)
         seconds = math.inf if self._run is None else self._run.seconds_left
-        cost = transport(self._model, self.flows, mask.nonzero()[0], main, seconds)
+        opened, prices = np.append(mask.nonzero()[0], self._sites), self.flows.nodes["price"]
+        cost = transport(self._model, self._prepared.lists, self.flows, opened, main, seconds)
+        self._complete = cost < math.inf
+        if not self._complete:
+            prices[:] = 0.0
         if self._model.split:
             main = np.concatenate([main, self.flows.hubs["count"] > 0], dtype=np.int32)
         if len(self._costs) * (self._sites + 120) < _REMEMBERED_BYTES and not math.isnan(cost):
             self._costs[mask.tobytes()] = cost
         return main, cost
 
-    def shares(self) -> list[tuple[int, int, float]]:
+    def holds(self, mask: Array) -> bool:
+        """Whether the flow that `serve` last found uses just these sites."""
+        return self._complete and np.array_equal(self.flows.hubs["count"] > 0, mask)
+
+    def shares(self, sites: Iterable[int] | None = None) -> list[tuple[int, int, float]]:
         """Each customer, site and share of demand in the flow that `serve` last found."""
-        demand = self._model.customers["demand"].tolist()
+        demand, counts = self._model.customers["demand"].tolist(), self.flows.hubs["count"]
         return [
             (customer, site, amount / demand[customer] if demand[customer] else 1.0)
-            for site, count in enumerate(self.flows.hubs["count"])
-            for customer, amount in self.flows.lanes[site, :count].tolist()
+            for site in (range(self._sites) if sites is None else sites)
+            for customer, amount, _ in self.flows.lanes[site, : counts[site]].tolist()
         ]
 
     def known_cost(self, mask: Array) -> float:
@@ -111,7 +140,11 @@ class SiteSearch(LocalSearch):
         sites = self._model.sites
         with np.errstate(divide="ignore", invalid="ignore"):
             mask = widen(self._prepared, mask, sites["fixed_cost"] / sites["capacity"])
-        solution, cost = self.serve(mask)
+        limited = self._model.most < self._sites and self._run is not None
+        solution, cost = self.serve(self.tabu.fit(mask) if limited else mask)
+        for margin in (1.03, 1.1, 1.3) if limited else ():
+            if cost == math.inf:
+                solution, cost = self.serve(self.tabu.fit(mask, margin))
         if cost == math.inf:
             solution, cost = self.serve(np.ones_like(mask))
         return solution, math.inf if math.isnan(cost) else cost
@@ -121,8 +154,12 @@ class SiteSearch(LocalSearch):
 
     def descend(self, mask: Array) -> tuple[Array, float]:
         assert self._run is not None
+        if not self._prepared.capacitated:
+            return self.complete(self.tabu.descend(mask)[0])
         solution, cost = self.complete(mask)
-        while cost < math.inf and self._run.seconds_left > 0:
+        # On a very large network each move is so dear that the deeper search does better.
+        moves = _MOST_PAIRS_VISITED // self._model.cost.size
+        while cost < math.inf and self._run.seconds_left > 0 and (moves := moves - 1) >= 0:
             for neighbour in self._promising():
                 if self.known_cost(neighbour) < cost * (1 - 1e-12):
                     candidate, value = self.serve(neighbour)
@@ -135,13 +172,18 @@ class SiteSearch(LocalSearch):
 
     def _promising(self) -> list[Array]:
         """The best-looking neighbours of the sites last served from."""
-        mask = self.flows.hubs["count"] > 0
+        model, mask = self._model, self._prepared.opened(self.flows.hubs["count"] > 0)
         opened = mask.nonzero()[0]
         prices = np.where(mask, self.flows.hubs["price"], self.flows.hubs["price"][opened].mean())
         deltas = np.empty((len(opened) + 1, self._sites + 1))
         estimate_moves(self._model, self._prepared.lists, opened, prices, deltas)
+        deltas[:-1][model.sites["must_open"][opened] > 0] = np.inf
+        if len(opened) >= model.most:
+            deltas[-1] = np.inf
+        if len(opened) <= model.least:
+            deltas[:, -1] = np.inf
         neighbours = []
-        for _ in range(_TRIES if self._prepared.capacitated else 1):
+        for _ in range(_TRIES):
             row, site = divmod(int(deltas.argmin()), self._sites + 1)
             if deltas[row, site] >= 0:
                 break
@@ -152,12 +194,16 @@ class SiteSearch(LocalSearch):
         return neighbours
 
     def intensify(self, solution: Array) -> tuple[Array, float]:
-        """Exchange a few sites at random, and descend."""
+        """A tabu search or, under capacities, a descent from a few sites exchanged at random."""
         assert self._run is not None
         rng, mask = self._run.rng, self.used(np.asarray(solution))
         before = self.known_cost(mask)
         if before == -math.inf:
             solution, before = self.complete(mask)
+        if not self._prepared.capacitated:
+            found, cost = self._explorer.round(mask, before)
+            better = self.serve(found) if cost < before * (1 - 1e-12) else (mask, math.inf)
+            return better if better[1] < before else (np.array(solution), before)
         kicked = mask.copy()
         kicked[rng.choice(mask.nonzero()[0], rng.integers(1, 4))] = False
         kicked[rng.integers(self._sites, size=rng.integers(1, 4))] = True

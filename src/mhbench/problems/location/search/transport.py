@@ -1,138 +1,260 @@
-"""The cheapest flow from a set of open sites, by successive shortest paths among the sites."""
+"""The cheapest flow from a set of open sites, by successive shortest paths among the sites.
 
-from typing import NamedTuple
+Each site passes its load on to one last node, the outlet, which lets the search start from any
+prices. Those of a similar set of sites leave it little to do. A customer may use only its best few
+sites at those prices, until the final prices show that it needs more.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mhbench.kernels import cpu_seconds, inline, kernel, record
+from mhbench.kernels import cpu_seconds, inline, kernel, record, wide
 from mhbench.problems.location.instance import Array
-from mhbench.problems.location.model import Model
+from mhbench.problems.location.model import Lists, Model, idle_cost
 
 HUB = record(
     [
-        ("spare", "f8"),
+        ("excess", "f8"),  # Load that it has not passed on; negative if it has passed on too much.
+        ("passed", "f8"),
         ("price", "f8"),  # What one more unit of its capacity would save.
         ("distance", "f8"),
         ("count", "i4"),
-        ("parent", "i4"),  # The site before it on the shortest path,
+        ("parent", "i4"),  # The node before it on the shortest path,
         ("via", "i4"),  # and the parent's lane that would move here.
-        ("done", "i4"),
+        ("state", "i4"),
     ]
 )
-LANE = record([("customer", "i8"), ("amount", "f8")])
+LANE = record([("customer", "i8"), ("amount", "f8"), ("unit_cost", "f8")])
+OPTION = record([("site", "i8"), ("unit_cost", "f8")])
+_FIRST_OPTIONS = 8
+_CLOSED, _WAITING, _DONE = range(3)
 
 _DUST = 1e-12
 """A share so small is what rounding has left of nothing."""
+_CRUMB = 1e-10
+"""A lane with a smaller share is dropped: it would throttle every path through it."""
 
 
 class Flows(NamedTuple):
-    hubs: Array
-    lanes: Array  # Site i ships lanes[i, :hubs[i].count].
+    nodes: Array  # The sites, and then the outlet.
+    lanes: Array  # Site i ships lanes[i, :nodes[i].count].
+    options: Array  # Equally many for each customer, one after another. Site -1 ends a list.
+
+    @property
+    def hubs(self) -> Array:
+        return self.nodes[:-1]
 
 
 def new_flows(customers: int, sites: int) -> Flows:
-    return Flows(np.zeros(sites, HUB), np.empty((sites, customers), LANE))
+    lanes, options = np.empty((sites, customers), LANE), np.empty(customers * sites, OPTION)
+    return Flows(np.zeros(sites + 1, HUB), lanes, options)
 
 
 @inline
-def _shortest_path(model: Model, flows: Flows, opened: Array, source: int) -> int:
-    """The nearest site with spare capacity, or -1. Prices rise so that no lane would move."""
-    hubs = flows.hubs
-    for site in opened:
-        hubs[site].distance, hubs[site].done = np.inf, 0
+def _label(nodes: Array, node: int, distance: float, parent: int, via: int) -> None:
+    other = nodes[node]
+    if distance + other.price < other.distance and other.state == _WAITING:
+        other.distance, other.parent, other.via = distance + other.price, parent, via
+
+
+@inline
+def _shortest_path(model: Model, flows: Flows, opened: Array, width: int, source: int) -> int:
+    """The nearest node that lacks load, or -1. Prices rise so that no lane would move."""
+    nodes, outlet = flows.nodes, opened[-1]
+    for node in opened:
+        nodes[node].distance, nodes[node].state = np.inf, _WAITING
     current, reached = source, 0.0
-    hubs[source].distance = 0.0
-    while hubs[current].spare <= 0.0:
-        hub = hubs[current]
-        hub.done = 1
+    nodes[source].distance = 0.0
+    while nodes[current].excess >= 0.0:
+        hub = nodes[current]
+        hub.state, base = _DONE, reached - hub.price
+        if current == outlet:
+            for site in opened:
+                if nodes[site].passed > 0.0:
+                    _label(nodes, site, base, current, -1)
+        elif hub.passed < model.sites[current].capacity:
+            _label(nodes, outlet, base, current, -1)
         for place in range(hub.count):
             lane = flows.lanes[current, place]
-            if lane.amount > 0.0:
-                costs, per_unit = (
-                    model.cost[lane.customer],
-                    1.0 / model.customers[lane.customer].demand,
-                )
-                base = reached - hub.price - costs[current] * per_unit
-                for site in opened:
-                    other = hubs[site]
-                    distance = base + costs[site] * per_unit + other.price
-                    if distance < other.distance and not other.done:
-                        other.distance, other.parent, other.via = distance, current, place
+            for rank in range(width if lane.amount > 0.0 else 0):
+                option = flows.options[lane.customer * width + rank]
+                if option.site < 0:
+                    break
+                _label(nodes, option.site, base + option.unit_cost - lane.unit_cost, current, place)
         current, reached = -1, np.inf
-        for site in opened:
-            if not hubs[site].done and hubs[site].distance < reached:
-                current, reached = site, hubs[site].distance
+        for node in opened:
+            if nodes[node].distance < reached and nodes[node].state == _WAITING:
+                current, reached = node, nodes[node].distance
         if current < 0:
             return current
-    for site in opened:
-        if hubs[site].done:
-            hubs[site].price += reached - hubs[site].distance
+    for node in opened:
+        if nodes[node].state == _DONE:
+            nodes[node].price += reached - nodes[node].distance
     return current
 
 
 @inline
 def _augment(model: Model, flows: Flows, source: int, sink: int) -> None:
-    hubs, lanes = flows.hubs, flows.lanes
-    amount, site = min(-hubs[source].spare, hubs[sink].spare), sink
-    while site != source:
-        amount = min(amount, lanes[hubs[site].parent, hubs[site].via].amount)
-        site = hubs[site].parent
-    hubs[source].spare += amount
-    hubs[sink].spare -= amount
-    site = sink
-    while site != source:
-        hub = hubs[site]
-        lane = lanes[hub.parent, hub.via]
-        place = 0
-        while place < hub.count and lanes[site, place].customer != lane.customer:
-            place += 1
-        if place == hub.count:
-            lanes[site, place].customer, lanes[site, place].amount = lane.customer, 0.0
-            hub.count += 1
-        lanes[site, place].amount += amount
-        lane.amount -= amount
-        if lane.amount <= _DUST * model.customers[lane.customer].demand:
-            hubs[hub.parent].count -= 1
-            lanes[hub.parent, hub.via] = lanes[hub.parent, hubs[hub.parent].count]
-        site = hub.parent
+    nodes, lanes, outlet = flows.nodes, flows.lanes, len(model.sites)
+    amount, node = min(nodes[source].excess, -nodes[sink].excess), sink
+    while node != source:
+        parent = nodes[node].parent
+        if node == outlet:
+            amount = min(amount, model.sites[parent].capacity - nodes[parent].passed)
+        else:
+            via = nodes[node].via
+            amount = min(amount, nodes[node].passed if via < 0 else lanes[parent, via].amount)
+        node = parent
+    nodes[source].excess -= amount
+    nodes[sink].excess += amount
+    node = sink
+    while node != source:
+        hub, before = nodes[node], nodes[nodes[node].parent]
+        if node == outlet:
+            capacity = model.sites[hub.parent].capacity
+            filled = amount >= capacity - before.passed
+            before.passed = capacity if filled else before.passed + amount
+        elif hub.via < 0:
+            hub.passed -= amount
+        else:
+            lane, place = lanes[hub.parent, hub.via], 0
+            while place < hub.count and lanes[node, place].customer != lane.customer:
+                place += 1
+            demand = model.customers[lane.customer].demand
+            if place == hub.count and amount > _CRUMB * demand:
+                lanes[node, place].customer, lanes[node, place].amount = lane.customer, 0.0
+                lanes[node, place].unit_cost = model.cost[lane.customer, node] / demand
+                hub.count += 1
+            if place < hub.count:
+                lanes[node, place].amount += amount
+            lane.amount -= amount
+            if lane.amount <= _CRUMB * demand:
+                before.count -= 1
+                lanes[hub.parent, hub.via] = lanes[hub.parent, before.count]
+        node = hub.parent
+
+
+@inline
+def _list_options(model: Model, lists: Lists, flows: Flows, width: int, customer: int) -> None:
+    """Its cheapest open sites at the prices in hand, cheapest first."""
+    nodes, options, count = flows.nodes, flows.options[customer * width :], 0
+    demand, worst = model.customers[customer].demand, np.inf
+    for pair in range(lists.start[customer], lists.start[customer + 1]):
+        site = wide(lists.site[pair])
+        if nodes[site].state != _CLOSED:
+            unit_cost = model.cost[customer, site] / (demand if demand > 0.0 else 1.0)
+            if unit_cost >= worst or (demand == 0.0 and count > 0):
+                break
+            priced = unit_cost + nodes[site].price
+            if priced < worst:
+                count = min(count + 1, width)
+                place = count - 1
+                while place > 0 and _priced(nodes, options[place - 1]) > priced:
+                    options[place] = options[place - 1]
+                    place -= 1
+                options[place].site, options[place].unit_cost = site, unit_cost
+                worst = _priced(nodes, options[count - 1]) if count == width else np.inf
+    if count < width:
+        options[count].site = -1
+
+
+@inline
+def _priced(nodes: Array, option: Any) -> float:
+    return option.unit_cost + nodes[option.site].price
+
+
+@inline
+def _start(model: Model, flows: Flows, opened: Array, width: int, main: Array) -> bool:
+    """Send each customer to its first option. Says if each has one."""
+    nodes, outlet = flows.nodes, flows.nodes[-1]
+    for index in opened:
+        nodes[index].count, nodes[index].excess = 0, 0.0
+    for customer in range(len(main)):
+        option = flows.options[customer * width]
+        if option.site < 0:
+            return False
+        hub = nodes[option.site]
+        lane = flows.lanes[option.site, hub.count]
+        lane.customer, lane.amount = customer, model.customers[customer].demand
+        lane.unit_cost, main[customer] = option.unit_cost, option.site
+        hub.count, hub.excess = hub.count + 1, hub.excess + lane.amount
+    for index in opened[:-1]:
+        hub, capacity = nodes[index], model.sites[index].capacity
+        hub.passed = capacity if hub.price > 0.0 else min(hub.excess, capacity)
+        hub.excess -= hub.passed
+        outlet.excess -= hub.excess
+    return True
+
+
+@inline
+def _balance(model: Model, flows: Flows, opened: Array, width: int, deadline: float) -> float:
+    """Remove every excess. Returns 0, or infinity if it cannot, or NaN if time ran out."""
+    nodes, paths, outcome = flows.nodes, 0, 0.0
+    for source in opened:
+        size = model.sites[source].capacity if source != opened[-1] else model.need
+        while outcome == 0.0 and nodes[source].excess > _DUST * (size + 0.01 * model.need):
+            sink = _shortest_path(model, flows, opened, width, source)
+            if sink < 0:
+                outcome = np.inf
+            else:
+                _augment(model, flows, source, sink)
+                paths += 1
+                outcome = np.nan if paths % 32 == 0 and cpu_seconds() > deadline else 0.0
+    for index in opened[:-1]:
+        full = nodes[index].passed >= model.sites[index].capacity
+        nodes[index].price = max(0.0, nodes[index].price - nodes[-1].price) if full else 0.0
+    nodes[-1].price = 0.0
+    return outcome
+
+
+@inline
+def _is_best(flows: Flows, opened: Array, width: int) -> bool:
+    """Whether every lane is as cheap, at the prices in hand, as its customer's first option."""
+    for site in opened:
+        for place in range(flows.nodes[site].count):
+            lane = flows.lanes[site, place]
+            best = _priced(flows.nodes, flows.options[lane.customer * width])
+            if lane.amount > 0.0 and lane.unit_cost + flows.nodes[site].price > best * (1 + 1e-11):
+                return False
+    return True
 
 
 @kernel
-def transport(model: Model, flows: Flows, opened: Array, main: Array, seconds: float) -> float:
-    """The cost of the best flow and of the sites that it uses.
+def transport(
+    model: Model, lists: Lists, flows: Flows, opened: Array, main: Array, seconds: float
+) -> float:
+    """The cost of the best flow and of the sites that it uses. `opened` ends with the outlet.
 
     `main` gets a site that serves at least half of each customer, where there is one. The cost
     is infinite if the sites cannot serve everyone, and NaN if time ran out.
     """
-    deadline, hubs = cpu_seconds() + seconds, flows.hubs
-    for site in range(len(hubs)):
-        hubs[site].count, hubs[site].price, hubs[site].spare = 0, 0.0, model.sites[site].capacity
-    for customer in range(len(main)):
-        nearest, least = -1, np.inf
-        for site in opened:
-            if model.cost[customer, site] < least:
-                nearest, least = site, model.cost[customer, site]
-        if nearest < 0:
+    deadline, nodes, held = cpu_seconds() + seconds, flows.nodes, 0.0
+    for node in nodes:
+        node.count, node.passed, node.state = 0, 0.0, _CLOSED
+    for site in opened[:-1]:
+        nodes[site].state, held = _WAITING, held + model.sites[site].capacity
+    if len(opened) == 1 or held < model.need * (1 - 1e-9):
+        return np.inf
+    width, outcome = 0, np.inf
+    while outcome == np.inf or width < len(opened) - 1:
+        if width == len(opened) - 1:
             return np.inf
-        lane = flows.lanes[nearest, hubs[nearest].count]
-        lane.customer, lane.amount = customer, model.customers[customer].demand
-        hubs[nearest].count += 1
-        hubs[nearest].spare -= lane.amount
-        main[customer] = nearest
-    paths = 0
-    for source in opened:
-        while hubs[source].spare < -_DUST * (model.sites[source].capacity + 0.01 * model.need):
-            sink = _shortest_path(model, flows, opened, source)
-            if sink < 0:
-                return np.inf
-            _augment(model, flows, source, sink)
-            paths += 1
-            if paths % 32 == 0 and cpu_seconds() > deadline:
-                return np.nan
-    total = 0.0
-    for site in opened:
-        total += model.sites[site].fixed_cost if hubs[site].count else 0.0
-        for place in range(hubs[site].count):
+        width = min(max(_FIRST_OPTIONS, 2 * width), len(opened) - 1)
+        for customer in range(len(main)):
+            _list_options(model, lists, flows, width, customer)
+        if outcome == 0.0 and _is_best(flows, opened, width):
+            break
+        if not _start(model, flows, opened, width, main):
+            return np.inf
+        outcome = _balance(model, flows, opened, width, deadline)
+        if np.isnan(outcome):
+            return outcome
+    total = idle_cost(model, nodes[:-1])
+    for site in opened[:-1]:
+        hub = nodes[site]
+        total += model.sites[site].fixed_cost if hub.count else 0.0
+        for place in range(hub.count):
             lane = flows.lanes[site, place]
             demand = model.customers[lane.customer].demand
             share = lane.amount / demand if demand > 0.0 else 1.0

@@ -24,7 +24,7 @@ SUITES = {
 }
 
 
-class _Draw:
+class Draw:
     def __init__(self, seed: int) -> None:
         self._next = random.Random(seed).random
 
@@ -36,7 +36,7 @@ class _Draw:
 
 def generate(problem: str, seed: int, sites: int, customers: int, tight: bool) -> Network:
     """A network with costs of the order of Miranda and Garrido's. Odd seeds have towns."""
-    draw = _Draw(seed)
+    draw = Draw(seed)
     site_positions, positions = draw(-100, 100, sites, 2), draw(-100, 100, customers, 2)
     if seed % 2:
         towns = draw(-75, 75, 3 + sites // 8, 2)[np.arange(customers) % (3 + sites // 8)]

@@ -25,6 +25,8 @@ def checksum(network: Network) -> str:
         parts += [network.demand, network.capacity]
     if network.inventory is not None:
         parts += [network.demand, *vars(network.inventory).values()]
+    if network.must_open is not None or network.open_sites is not None:
+        parts += [network.open_sites or (), () if network.must_open is None else network.must_open]
     digest = hashlib.sha256()
     for part in parts:
         digest.update(np.ascontiguousarray(part, dtype="<f8").data)

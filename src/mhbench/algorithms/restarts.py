@@ -1,0 +1,41 @@
+"""The control for every ant colony."""
+
+import math
+
+import numpy as np
+
+from mhbench.algorithms.improver import Improver, Searching
+from mhbench.core.capabilities import Construction, Selection
+from mhbench.core.params import param
+from mhbench.core.run import Run
+
+_BATCH = 25
+"""With no local search, this many solutions are built at a call, as a colony builds them."""
+
+
+class Restarts(Searching):
+    """Control: the ants' construction, local search and deeper search, with no learning."""
+
+    needs = (Construction,)
+
+    beta: float = param(2.0, low=0.0, high=20.0, tune=(0.0, 6.0), help="Weight of visibility")
+    q0: float = param(0.0, low=0.0, high=1.0, help="Chance of taking the best-looking option")
+    sites_first: float = param(
+        0.5, low=0.0, high=1.0, help="Share of starts that choose their sites first, as in macs"
+    )
+
+    def solve(self, run: Run) -> None:
+        construction, improver = run.use(Construction), Improver(run, self)
+        selection = run.use(Selection) if self.sites_first and run.offers(Selection) else None
+        trails = np.ones(construction.shape)
+        improver.report(*construction.greedy())
+        while not run.done:
+            within = None
+            if selection and run.best_cost < math.inf and run.rng.random() < self.sites_first:
+                count = int(selection.used(run.best).sum() + run.rng.choice((-1, 0, 0, 1)))
+                within = selection.pick(np.ones(selection.size), count, beta=self.beta, q0=self.q0)
+            ants = min(1 if improver.search else _BATCH, run.evaluations_left)
+            built, costs = construction.build(trails, ants, beta=self.beta, q0=self.q0, within=within)
+            run.count(len(costs) - 1)
+            improver.report(built[costs.argmin()], costs.min())
+            improver.deepen()

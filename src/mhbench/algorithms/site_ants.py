@@ -1,0 +1,53 @@
+"""Ants whose trails lie on resources, such as sites, and not on each decision."""
+
+import numpy as np
+
+from mhbench.core.capabilities import Array, Construction, Selection
+from mhbench.core.run import Run
+
+_ASSIGNING_Q0 = 0.9
+
+
+class SiteAnts(Construction):
+    """An ant picks sites by their trails, and then assigns to them almost greedily.
+
+    A descent undoes most of an ant's assignments, but keeps most of its sites.
+    """
+
+    def __init__(self, run: Run, construction: Construction) -> None:
+        self._run, self._construction, self._selection = run, construction, run.use(Selection)
+        self._even = np.ones(construction.shape)
+        # The last trail belongs to no site, and pads the rows of `components`.
+        self.shape, self.decisions = (1, self._selection.size + 1), self._selection.size
+
+    def greedy(self) -> tuple[Array, float]:
+        return self._construction.greedy()
+
+    def count_sites(self) -> int:
+        best = self._run.best
+        return self._selection.size if best is None else max(1, int(self._selection.used(best).sum()))
+
+    def build(
+        self,
+        trails: Array,
+        ants: int,
+        *,
+        beta: float = 2.0,
+        q0: float = 0.0,
+        fade: float = 0.0,
+        fade_to: float = 0.0,
+        within: Array | None = None,
+    ) -> tuple[Array, Array]:
+        built: list[tuple[Array, Array]] = []
+        usual, own = self.count_sites(), trails[0, :-1]
+        while len(built) < ants and (not built or self._run.seconds_left > 0):
+            count = usual + (-1, 0, 0, 1)[self._run.rng.integers(4)]
+            sites = self._selection.pick(own, count, beta=beta, q0=q0)
+            own[sites] += fade * (fade_to - own[sites])
+            built.append(self._construction.build(self._even, 1, q0=_ASSIGNING_Q0, within=sites))
+        solutions, costs = map(np.concatenate, zip(*built, strict=True))
+        return solutions, costs
+
+    def components(self, solutions: Array) -> Array:
+        size = self._selection.size
+        return np.array([np.where(self._selection.used(row), np.arange(size), size) for row in solutions])

@@ -1,0 +1,118 @@
+"""The names that planners give their sheets and columns. Ours comes first in each list."""
+
+from collections.abc import Sequence
+
+from mhbench.core.errors import InputError
+from mhbench.core.text import listing
+from mhbench.reading.sheets import key
+from mhbench.reading.workbook import Source
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(word.strip() for word in text.split(","))
+
+
+NOUNS = {
+    "site": _words(
+        "site, warehouse, facility, plant, depot, dc, factory, hub, distribution centre, "
+        "distribution center, candidate, supplier, source, origin"
+    ),
+    "customer": _words(
+        "customer, client, store, market, retailer, shop, demand point, zone, region, destination"
+    ),
+}
+_PLACES = _words("location, city, town, place, node, label")
+_IDS = _words("id, code, no, number")
+COLUMNS = {
+    "fixed_cost": _words(
+        "fixed_cost, fixed costs, fixed, fixed charge, opening cost, opening costs, setup cost, "
+        "setup costs, annual fixed cost, monthly fixed cost, operating cost, build cost, rent, cost"
+    ),
+    "capacity": _words(
+        "capacity, capacities, cap, max capacity, annual capacity, supply, max throughput"
+    ),
+    "demand": _words(
+        "demand, demands, mean demand, annual demand, monthly demand, volume, quantity, qty"
+    ),
+    "variance": _words("variance, demand variance"),
+    "must_open": _words(
+        "must_open, must be open, must stay open, keep open, force open, forced open, mandatory"
+    ),
+    "x": _words("x, x coord, x coordinate, coord x, easting"),
+    "y": _words("y, y coord, y coordinate, coord y, northing"),
+    "longitude": _words("longitude, lon, lng, long"),
+    "latitude": _words("latitude, lat"),
+    "cost": _words(
+        "cost, costs, total cost, transport cost, transportation cost, shipping cost, freight"
+    ),
+    "unit_cost": _words("unit_cost, cost per unit, per unit, unit price, rate"),
+    "distance": _words("distance, distances, dist, km, miles, distance km, distance miles"),
+}
+_SHEETS = {
+    "sites": ("sites", "candidate sites", "potential sites", "facilities", "factories"),
+    "customers": ("customers", "demand", "demands"),
+}
+_MENTIONS = {
+    "costs": ("cost", "freight", "transport", "shipping", "lane"),
+    "distances": ("dist", "mile"),
+}
+
+
+def names_of(column: str) -> tuple[str, ...]:
+    return COLUMNS.get(column, (column, column + "s"))
+
+
+def labels_of(kind: str) -> tuple[str, ...]:
+    """Headers under which sites or customers may be named, the likeliest first."""
+    nouns = NOUNS[kind] + _PLACES
+    named = [form for noun in nouns for form in (noun, f"{noun} name")]
+    coded = [f"{noun} {suffix}" for noun in nouns for suffix in _IDS]
+    return (
+        "name",
+        *named[:2],
+        "id",
+        *named[2 : -2 * len(_PLACES)],
+        *coded,
+        *named[-2 * len(_PLACES) :],
+        "code",
+    )
+
+
+def _closeness(role: str, source: Source) -> int | None:
+    """0 for the role's own name, more for a looser match, and None for no match."""
+    if source.name.strip().casefold() == role:
+        return 0
+    whole = key(source.name.replace("(", " ").replace("[", " "))
+    if source.hidden and key(source.name) != role:
+        return None
+    if role in _MENTIONS:
+        other = any(word in whole for word in ("fixed", "breakdown", "summary", "result"))
+        other |= role == "costs" and "distance" in whole
+        other |= role == "distances" and "distribution" in whole
+        usual = {role, role[:-1]}
+        mentioned = not other and any(word in whole for word in _MENTIONS[role])
+    else:
+        nouns = NOUNS[role[:-1]]
+        usual = set(map(key, (*_SHEETS[role], *nouns, *(noun + "s" for noun in nouns))))
+        mentioned = any(
+            whole == noun + end for noun in usual for end in ("data", "list", "info", "locations")
+        )
+    if key(source.name) == role:
+        return 5 if source.hidden else 1
+    return 2 if whole in usual else 3 if key(source.name) in usual else 4 if mentioned else None
+
+
+def sheets_for(role: str, sources: Sequence[Source]) -> list[Source]:
+    """The tables whose names suit the role best."""
+    ranked = [
+        (rank, source) for source in sources if (rank := _closeness(role, source)) is not None
+    ]
+    best = min((rank for rank, _ in ranked), default=0)
+    return [source for rank, source in ranked if rank == best]
+
+
+def only(role: str, where: str, found: Sequence[Source]) -> Source:
+    if len(found) > 1:
+        names = listing([repr(source.name) for source in found])
+        raise InputError(f"{where}: {names} could each hold the {role}; name one just {role!r}")
+    return found[0]
