@@ -27,5 +27,5 @@ $(VENV)/installed: pyproject.toml | $(BIN)/python
 
 $(VENV)/installed-dev: pyproject.toml $(wildcard plugins/*/pyproject.toml) | $(BIN)/python
 	$(PIP) -e '.[dev]'
-	$(PIP) --no-deps -e plugins/annealing -e plugins/tsp
+	$(PIP) --no-deps $(patsubst %/pyproject.toml,-e %,$(wildcard plugins/*/pyproject.toml))
 	touch $@ $(VENV)/installed

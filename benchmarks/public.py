@@ -1,4 +1,4 @@
-"""The public instances, as `reference.csv` lists them."""
+"""The public instances, as the two `reference.csv` files list them."""
 
 import csv
 import dataclasses
@@ -9,14 +9,31 @@ from common import SHARED
 import mhbench
 
 
+def rows():
+    """Where both list a file, the row of `hard/` has the later value."""
+    listed = {}
+    for folder in (SHARED, SHARED / "hard"):
+        with (folder / "reference.csv").open(encoding="utf-8") as file:
+            for row in csv.DictReader(file):
+                row = {"capacity": "", "index": "", "path": folder / row["file"]} | row
+                name = row["file"].removesuffix(".gz")
+                listed[name, row["problem"], row["capacity"], row["index"]] = row
+    return [row for row in listed.values() if row["value"]]
+
+
+def load(row):
+    capacity = float(row["capacity"]) if row["capacity"] else None
+    return mhbench.load(row["path"] / row["index"], row["problem"], capacity=capacity).cases[0]
+
+
 def suite(problem, *patterns, every=1):
     """The files that match a pattern and have a value for `problem`, at each listed capacity."""
-    with (SHARED / "reference.csv").open(encoding="utf-8") as file:
-        rows = [row for row in csv.DictReader(file) if row["problem"] == problem and row["value"]]
-    rows = [row for row in rows if any(fnmatch.fnmatch(row["file"], p) for p in patterns)]
-    cases = []
-    for row in rows[::every]:
-        capacity = float(row["capacity"]) if row["capacity"] else None
-        case = mhbench.load(SHARED / row["file"], problem, capacity=capacity).cases[0]
-        cases.append(dataclasses.replace(case, name=f"{row['file']} {row['capacity']}".strip()))
+    wanted = [row for row in rows() if row["problem"] == problem]
+    wanted = [row for row in wanted if any(fnmatch.fnmatch(row["file"], p) for p in patterns)]
+    cases = [
+        dataclasses.replace(
+            load(row), name=f"{row['file']} {row['capacity']}{row['index']}".strip()
+        )
+        for row in wanted[::every]
+    ]
     return mhbench.Suite(",".join(patterns), problem, cases)

@@ -12,7 +12,11 @@ __version__ = "0.1.0"
 _HOMES = {
     "core.algorithm": "Algorithm",
     "core.capabilities": "Branch Branching Construction LocalSearch MipModel Neighbourhood "
-    "Relaxation Selection",
+    "Objective Relaxation Selection",
+    "algorithms.colony": "AntAlgorithm Generation",
+    "algorithms.trails": "Trails",
+    "problems.encoded.problem": "EncodedProblem",
+    "core.spaces": "Assignment Permutation Subset",
     "core.errors": "Infeasible InputError",
     "core.params": "param",
     "core.problem": "Problem Table",
@@ -31,6 +35,9 @@ _MODULES = {name: module for module, names in _HOMES.items() for name in names.s
 __all__ = sorted(_MODULES)
 
 if TYPE_CHECKING:
+    from mhbench.algorithms.colony import AntAlgorithm as AntAlgorithm
+    from mhbench.algorithms.colony import Generation as Generation
+    from mhbench.algorithms.trails import Trails as Trails
     from mhbench.api.functions import compare as compare
     from mhbench.api.functions import load_results as load_results
     from mhbench.api.functions import run_study as run_study
@@ -44,6 +51,7 @@ if TYPE_CHECKING:
     from mhbench.core.capabilities import LocalSearch as LocalSearch
     from mhbench.core.capabilities import MipModel as MipModel
     from mhbench.core.capabilities import Neighbourhood as Neighbourhood
+    from mhbench.core.capabilities import Objective as Objective
     from mhbench.core.capabilities import Relaxation as Relaxation
     from mhbench.core.capabilities import Selection as Selection
     from mhbench.core.errors import Infeasible as Infeasible
@@ -53,11 +61,15 @@ if TYPE_CHECKING:
     from mhbench.core.problem import Table as Table
     from mhbench.core.record import RunRecord as RunRecord
     from mhbench.core.run import Run as Run
+    from mhbench.core.spaces import Assignment as Assignment
+    from mhbench.core.spaces import Permutation as Permutation
+    from mhbench.core.spaces import Subset as Subset
     from mhbench.core.suite import Case as Case
     from mhbench.core.suite import Published as Published
     from mhbench.core.suite import Reference as Reference
     from mhbench.core.suite import Suite as Suite
     from mhbench.plugin_tools.checks import check_plugin as check_plugin
+    from mhbench.problems.encoded.problem import EncodedProblem as EncodedProblem
     from mhbench.reading.instances import load as load
     from mhbench.tuning.outcome import Tuning as Tuning
     from mhbench.tuning.tune import tune as tune

@@ -1,4 +1,5 @@
 import dataclasses
+import itertools
 
 import optuna
 import pytest
@@ -12,6 +13,7 @@ from mhbench.running.plan import Plan
 from mhbench.tuning import race
 from mhbench.tuning.objectives import score
 from mhbench.tuning.space import Space
+from mhbench.tuning.validation import _pairs
 
 
 class Dials(mhbench.Algorithm):
@@ -48,10 +50,7 @@ def test_tuning_finds_and_validates_better_settings(tuned):
 def test_poor_trials_stop_early_and_failures_cost_a_finite_penalty(tuned):
     broken = [trial for trial in tuned.trials if trial["params"]["mode"] == "broken"]
     assert broken
-    assert all(
-        t["state"] == "pruned" and t["runs"] < tuned.trials[0]["runs"] and 1 < t["value"] < 3
-        for t in broken
-    )
+    assert all(t["state"] == "pruned" and t["runs"] == 4 and 1 < t["value"] < 3 for t in broken)
 
 
 def test_conditional_parameters_follow_their_condition(tuned):
@@ -62,10 +61,12 @@ def test_validation_shares_no_seed_or_instance_with_the_race():
     from mhbench.tuning.setup import Setup
 
     setup = Setup(Plan(numbers(12), None, [Dials]))
-    for raced, held in zip(
-        zip(*setup.race, strict=True), zip(*setup.validation, strict=True), strict=True
+    raced = list(itertools.islice(setup.pairs(), 200))
+    assert raced[:7] != [(index, raced[0][1]) for index, _ in raced[7:14]]
+    for trained, held in zip(
+        zip(*raced, strict=True), zip(*_pairs(setup, 3), strict=True), strict=True
     ):
-        assert set(raced).isdisjoint(held)
+        assert set(trained).isdisjoint(held)
 
 
 def test_it_says_so_when_nothing_beats_the_defaults():
@@ -80,16 +81,16 @@ def test_an_interrupted_study_resumes_to_the_same_trials(tmp_path, monkeypatch):
     suite = dataclasses.replace(
         numbers(), cases=[dataclasses.replace(c, reference=None) for c in numbers().cases]
     )
-    store, racing, calls = tmp_path / "s.db", race._race, []
+    store, racing, calls = tmp_path / "s.db", race.Race._run, []
 
     def interrupted(*arguments):
         calls.append(racing(*arguments))
-        if len(calls) == 12:
+        if len(calls) == 3:
             raise KeyboardInterrupt
         return calls[-1]
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(race, "_race", interrupted)
+        patch.setattr(race.Race, "_run", interrupted)
         tune(suite=suite, trials=15, store=store)
     resumed = tune(suite=suite, trials=15, store=store, jobs=2)
     assert resumed.to_dict() == tune(suite=suite, trials=15).to_dict()
@@ -143,3 +144,31 @@ def test_the_command_saves_settings_that_other_commands_accept(cli):
     assert found["best_params"].items() <= run["params"].items()
     assert found["best_params"]["beta"] == 1
     assert "Verdict" in cli(found["command"].removeprefix("mhbench"), "--seeds", 1).stdout
+
+
+class Window(mhbench.Algorithm):
+    low: int = mhbench.param(10, low=0, high=30)
+    high: int = mhbench.param(20, low=0, high=30)
+
+    def solve(self, run):
+        run.report([run.instance + self.low + self.high])
+
+
+def test_constraints_test_instances_and_the_ablation():
+    own = [mhbench.Case(f"t{k}", 1000 + k) for k in range(5)]
+    tuning = tune(Window, trials=16, constraints=["low + 3 < high"], test_instances=own)
+    assert all(t["params"]["low"] + 3 < t["params"]["high"] for t in tuning.trials)
+    assert tuning.validation["instances"] == [case.name for case in own]
+    assert tuning.recommended == tuning.spec
+    scores = [step["score"] for step in tuning.ablation]
+    assert (len(scores), scores[0] > scores[-1]) == (3, True)
+    for text in ("low < hihg", "__import__('os')", "low"):
+        with pytest.raises(mhbench.InputError, match="constraint"):
+            tune(Window, constraints=[text])
+
+
+def test_nothing_is_saved_after_the_advice_to_keep_the_defaults(cli, tmp_path):
+    done = cli("tune uflp acs --instances uflp-small --trials 2 --evaluations 2")
+    assert "Keep the defaults" in " ".join(done.stdout.split())
+    assert "Use: acs\n" in done.stdout
+    assert not list(tmp_path.glob("*.toml"))

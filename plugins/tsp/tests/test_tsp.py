@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from mhbench_tsp.cities import Cities
 
 import mhbench
 
@@ -87,3 +88,23 @@ def test_an_algorithm_that_needs_more_is_refused():
 def test_the_built_in_colonies_solve_a_known_instance(algorithm):
     run = mhbench.solve("tsp", TSPLIB / "kroA100.tsp", algorithm, evaluations=2000)
     assert run.objective == run.reference.value == 21282
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_any_prices_bound_the_shortest_tour(seed):
+    rng = np.random.default_rng(seed)
+    count = 3 + seed % 5
+    distance = np.triu(rng.integers(50, size=(count, count)), 1)
+    cities, bounds = Cities(distance + distance.T), []
+    tours = itertools.permutations(range(count))
+    optimum = min(cities.distance[tour, np.roll(tour, 1)].sum() for tour in tours)
+
+    def probe(run):
+        relaxation = run.use(mhbench.Relaxation)
+        bounds.extend(relaxation.solve(rng.normal(0, 20, count))[0] for _ in range(20))
+
+    mhbench.solve("tsp", cities, probe, evaluations=1)
+    for algorithm in ("lh", "acs-lh"):
+        bounds.append(mhbench.solve("tsp", cities, algorithm, evaluations=200).lower_bound)
+    assert len(bounds) == 22
+    assert 0.8 * optimum <= max(bounds) <= optimum + 1e-9

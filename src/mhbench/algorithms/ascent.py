@@ -12,6 +12,7 @@ from mhbench.kernels import subgradient
 
 _EXHAUSTED = 1e-3
 """The step factor at which the ascent starts again from its best multipliers."""
+_MOST_PATIENCE, _LEAST_WEIGHT = 200, 0.02
 
 
 class Ascending(Algorithm):
@@ -65,4 +66,8 @@ class Ascent:
             subgradient.advance(self._state, self._vectors, bound, gradient, run.best_cost)
         if self._factor[0] < _EXHAUSTED:
             self._factor[0] = self._settings.step_size * run.rng.uniform(0.1, 1.0)
+            if self._settings.step_rule != "polyak":
+                # A slower ascent gets further along narrow ridges.
+                self._state["patience"] = min(2 * self._state["patience"][0], _MOST_PATIENCE)
+                self._state["weight"] = max(0.5 * self._state["weight"][0], _LEAST_WEIGHT)
             self._trial[:] = self._vectors[subgradient.CENTRE]

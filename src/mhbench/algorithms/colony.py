@@ -1,6 +1,5 @@
 """The engine that the ant colony variants share. They differ only in their trail rules."""
 
-from mhbench.algorithms.site_ants import SiteAnts
 import math
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -8,6 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from mhbench.algorithms.improver import Improver, Searching
+from mhbench.algorithms.site_ants import SiteAnts
 from mhbench.algorithms.trails import Trails
 from mhbench.core.capabilities import Array, Construction, Selection
 from mhbench.core.params import param
@@ -19,7 +19,11 @@ _MOST_DECISIONS = 20_000_000
 
 @dataclass
 class Generation:
-    """One iteration's solutions, and the best so far."""
+    """One iteration's solutions, a row each, and the best so far.
+
+    Costs are above zero whatever the problem's are, so 1 / cost is a fit deposit. An infeasible
+    solution's cost is infinite.
+    """
 
     solutions: Array
     costs: Array
@@ -28,6 +32,8 @@ class Generation:
 
 
 class AntAlgorithm(Searching):
+    """An ant colony. A variant defines `update`, its trail rule, and parameters for it."""
+
     needs: ClassVar[tuple[type, ...]] = (Construction,)
     customary: ClassVar[dict[str, tuple[Any, Any]]] = {"ants": (5, 0)}
     """The values of parameters left unset, with local search and without."""
@@ -65,11 +71,11 @@ class AntAlgorithm(Searching):
 
     def initial_trail(self, cost: float, decisions: int) -> float:
         """The first value of every trail, given a greedy solution's cost."""
-        raise NotImplementedError
+        return 1 / cost
 
     def update(self, trails: Trails, generation: Generation) -> None:
         """The trail rule, applied after each iteration."""
-        raise NotImplementedError
+        raise NotImplementedError(f"{type(self).__name__} must define update(trails, generation)")
 
     def build(
         self, construction: Construction, trails: Trails, ants: int, within: Array | None
@@ -109,8 +115,21 @@ class Colony:
         )
 
     def _new_trails(self, cost: float) -> Trails:
-        return Trails(
-            self._construction, self._rules.initial_trail(cost, self._construction.decisions)
+        self._unit = abs(cost) or 1.0
+        first = self._rules.initial_trail(self._unit, self._construction.decisions)
+        return Trails(self._construction, first)
+
+    def _generation(self, solutions: Array, costs: Array) -> Generation:
+        best, lowest = self._best
+        if lowest > 0:
+            self._unit = lowest
+            return Generation(solutions, costs, best, lowest)
+        # Where 1 / cost has no meaning, each cost stands as far above the unit as above the best.
+        return Generation(
+            solutions,
+            self._unit * (1 + (costs - lowest) / (abs(lowest) or self._unit)),
+            best,
+            self._unit,
         )
 
     def iterate(
@@ -129,13 +148,13 @@ class Colony:
                 solutions[ant], costs[ant] = self.improver.report(solutions[ant], costs[ant])
                 if run.done:
                     return None
-            run.count(len(costs) - len(order))
+            run.count(min(run.evaluations_left, len(costs) - len(order)))
         if run.best_cost == np.inf:
             return None
         if not self._scaled:
             self.trails, self._scaled = self._new_trails(run.best_cost), True
         if run.best_cost < self._best[1]:
             self._best = run.best, run.best_cost
-        generation = Generation(solutions, costs, *self._best)
+        generation = self._generation(solutions, costs)
         self._rules.update(self.trails, generation)
         return generation

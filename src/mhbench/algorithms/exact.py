@@ -1,27 +1,26 @@
 """Branch and bound, which shares its time with a search for better solutions."""
 
-from collections.abc import Callable
-from functools import cached_property, partial
-from mhbench.algorithms.acs import AntColonySystem
-from mhbench.algorithms.ascent import Ascent
-from mhbench.algorithms.colony import Colony
-from mhbench.algorithms.hybrid import Hybrid
-from mhbench.kernels.turns import Turns
 import bisect
 import heapq
 import itertools
 import math
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import Any
 
+from mhbench.algorithms.acs import AntColonySystem
+from mhbench.algorithms.ascent import Ascent
+from mhbench.algorithms.colony import Colony
+from mhbench.algorithms.hybrid import Hybrid
 from mhbench.algorithms.improver import Improver, Searching
 from mhbench.core.capabilities import Branching, Construction, Relaxation, Selection
 from mhbench.core.params import param
 from mhbench.core.run import Run
+from mhbench.kernels.turns import Turns
 
 _MOST_BYTES = 200_000_000
 """With this much in open nodes, the search goes depth first, which needs no more."""
 
-_EASY_NODES = 80
 _NARROW_GAP, _WIDE_GAP = 0.001, 0.01
 
 Entry = tuple[float, int, Any]
@@ -75,7 +74,7 @@ class _Portfolio:
 
     def __init__(self, run: Run, improver: Improver) -> None:
         self._run = run
-        steps = [(improver.intensify, 1.0)]
+        steps: list[tuple[Callable[[], Any], float]] = [(improver.intensify, 1.0)]
         if run.offers(Construction) and run.offers(Relaxation):
             steps.append((lambda: self._rules.iterate(run, *self._hybrid), 1.5))
         if run.offers(Construction) and run.offers(Selection):
@@ -104,20 +103,13 @@ class _Tree:
 
     def __init__(self, run: Run, dive: float) -> None:
         self._run, self._dive, self._branching = run, dive, run.use(Branching)
-        self._order, self._expanded = itertools.count(), 0
-        self._start(self._branching.root())
-        run.report_bound(self._branching.first_bound())
-
-    def _start(self, root: Any) -> None:
+        self._order, self._held = itertools.count(), 0
         self._heap: list[Entry] = []
-        self._stack: list[Entry] = [(-math.inf, next(self._order), root)]
-        self._held = 0
+        self._stack: list[Entry] = [(-math.inf, next(self._order), self._branching.root())]
+        run.report_bound(self._branching.first_bound())
 
     def expand(self) -> bool:
         """Work on one node, and say whether any is left."""
-        self._expanded += 1
-        if self._expanded == _EASY_NODES and (root := self._branching.restart()) is not None:
-            self._start(root)
         run, heap, stack = self._run, self._heap, self._stack
         if not stack:
             stack.append(heapq.heappop(heap))

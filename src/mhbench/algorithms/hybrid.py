@@ -32,7 +32,9 @@ class Hybrid(Ascending, AntColonySystem):
         }
     }
 
-    trails: str | None = param("decisions", choices=("decisions",), tune=False, help="What trails lie on")
+    trails: str | None = param(
+        "decisions", choices=("decisions",), tune=False, help="What trails lie on"
+    )
     steps: int = param(
         10, low=1, high=10_000, log=True, tune=(1, 40), help="Subgradient steps for each colony"
     )

@@ -1,7 +1,7 @@
 """Local search as the algorithms use it: a descent for new solutions, and deeper search."""
 
-from collections.abc import Callable
 import math
+from collections.abc import Callable
 
 from mhbench.core.algorithm import Algorithm
 from mhbench.core.capabilities import Array, LocalSearch
@@ -44,7 +44,9 @@ class Improver:
         """Search from the best solution, for a `share` of the budget spent since the last call."""
         run, share = self._run, self._share if share is None else share
         self._owed += share / (1 - share) * (run.progress - self._since)
-        while self._owed > 0 and self.search is not None and run.best_cost < math.inf and not run.done:
+        while (
+            self._owed > 0 and self.search is not None and run.best_cost < math.inf and not run.done
+        ):
             before = run.progress
             (step or self.intensify)()
             self._owed -= run.progress - before

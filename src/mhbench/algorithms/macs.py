@@ -15,7 +15,9 @@ class MultipleColonies(AntColonySystem):
     needs = (Construction, Selection)
     customary = {"ants": (3, 10)}
 
-    trails: str | None = param("decisions", choices=("decisions",), tune=False, help="What trails lie on")
+    trails: str | None = param(
+        "decisions", choices=("decisions",), tune=False, help="What trails lie on"
+    )
     scouts: int = param(
         5, low=1, high=1000, log=True, tune=(1, 30), help="Ants that choose sites, an iteration"
     )

@@ -78,7 +78,9 @@ def _scip(model: dict[str, Any], send: Send) -> None:
         limits = (None if math.isinf(side) else float(side) for side in sides)
         solver.addCons(pyscipopt.ExprCons(total, *limits))
     for members, weights, first, second in model["cones"]:
-        terms = zip(members.tolist(), weights.tolist(), strict=True)
+        if not weights.any():
+            continue
+        terms = zip(members[weights != 0].tolist(), weights[weights != 0].tolist(), strict=True)
         squares = pyscipopt.quicksum(weight * x[column] * x[column] for column, weight in terms)
         solver.addCons(squares <= x[first] * x[second])
     if model["start"] is not None:
@@ -100,14 +102,13 @@ def _scip(model: dict[str, Any], send: Send) -> None:
     solver.attachEventHandlerCallback(report, [events.BESTSOLFOUND], name="solutions")
     solver.attachEventHandlerCallback(progress, [events.NODESOLVED, events.LPSOLVED], name="bounds")
     if model["careful"]:
-        solver.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
+        solver.setEmphasis(pyscipopt.SCIP_PARAMEMPHASIS.NUMERICS)
     solver.setParams(
         {
             "limits/totalnodes": model["nodes"],
             "lp/threads": 1,
             "misc/catchctrlc": False,
-            "nlp/disable": True,  # Its nonlinear solver can crash, and cuts handle the cones.
-            "randomization/randomseedshift": model["seed"],
+            "randomization/randomseedshift": model["seed"] ^ model["careful"],
         }
     )
     solver.optimize()

@@ -35,7 +35,9 @@ class Restarts(Searching):
                 count = int(selection.used(run.best).sum() + run.rng.choice((-1, 0, 0, 1)))
                 within = selection.pick(np.ones(selection.size), count, beta=self.beta, q0=self.q0)
             ants = min(1 if improver.search else _BATCH, run.evaluations_left)
-            built, costs = construction.build(trails, ants, beta=self.beta, q0=self.q0, within=within)
+            built, costs = construction.build(
+                trails, ants, beta=self.beta, q0=self.q0, within=within
+            )
             run.count(len(costs) - 1)
             improver.report(built[costs.argmin()], costs.min())
             improver.deepen()

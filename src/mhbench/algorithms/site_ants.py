@@ -25,7 +25,9 @@ class SiteAnts(Construction):
 
     def count_sites(self) -> int:
         best = self._run.best
-        return self._selection.size if best is None else max(1, int(self._selection.used(best).sum()))
+        return (
+            self._selection.size if best is None else max(1, int(self._selection.used(best).sum()))
+        )
 
     def build(
         self,
@@ -50,4 +52,6 @@ class SiteAnts(Construction):
 
     def components(self, solutions: Array) -> Array:
         size = self._selection.size
-        return np.array([np.where(self._selection.used(row), np.arange(size), size) for row in solutions])
+        return np.array(
+            [np.where(self._selection.used(row), np.arange(size), size) for row in solutions]
+        )

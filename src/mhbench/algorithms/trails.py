@@ -17,7 +17,7 @@ def quality(cost: Any) -> Any:
 def _add(trails: Any, components: Any, amounts: Any) -> None:
     for row in range(len(components)):
         for index in components[row]:
-            trails[index] += amounts[row]
+            trails[index] = max(trails[index] + amounts[row], 1e-30 * trails[index])
 
 
 @kernel
@@ -27,7 +27,7 @@ def _pull(trails: Any, components: Any, rate: float, level: float) -> None:
 
 
 class Trails:
-    """A matrix of trails, all `initial` at first."""
+    """A matrix of trails, `values`, all `initial` at first. The engine makes it."""
 
     def __init__(self, construction: Construction, initial: float) -> None:
         self.values = np.full(construction.shape, initial)
@@ -40,14 +40,15 @@ class Trails:
         return self._components(solution[None])[0]
 
     def evaporate(self, rate: float) -> None:
+        """Take the share `rate` off every trail."""
         self.values *= 1.0 - rate
         # Unused trails would sink to subnormal numbers, on which arithmetic is very slow.
         np.maximum(self.values, 1e-60 * self.initial, out=self.values)
 
     def deposit(self, solutions: Array, amounts: Any) -> None:
-        """Add each amount to the trails of its solution."""
-        components = np.ascontiguousarray(self._components(solutions), dtype=np.int64)
-        _add(self._flat, components, np.asarray(amounts, dtype=float))
+        """Add to the trails of one solution, or of each row. No trail may fall below zero."""
+        components = np.ascontiguousarray(self._components(np.atleast_2d(solutions)), np.int64)
+        _add(self._flat, components, np.full(len(components), amounts, dtype=float))
 
     def pull(self, solution: Array, rate: float, level: float) -> None:
         """Move one solution's trails the share `rate` of the way to `level`."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from mhbench.analysis.comparison import Comparison
 from mhbench.core.budget import Budget
-from mhbench.core.record import RunRecord, slack
+from mhbench.core.record import RunRecord, cost_trace, slack
 
 SECONDS, EVALUATIONS, COST, BOUND = range(4)
 
@@ -22,17 +22,21 @@ def axis(budget: Budget) -> tuple[int, float, str]:
 def effort_to_target(comparison: Comparison, run: RunRecord, target: float) -> float | None:
     """The effort at which the run first reached `target`, or None if it never did."""
     margin = 100 * slack(target, None) + slack(target, comparison.cases[run.instance].reference)
-    if run.objective is None or run.objective > target + margin:
+    if run.objective is None or run._sign * run.objective > target + margin:
         return None
     column = axis(comparison.budget)[0]
-    reached = (p for p in run.trace if p[COST] is not None and p[COST] <= target + 2 * margin)
+    reached = (
+        p
+        for p in cost_trace(run._trace, run._sign)
+        if p[COST] is not None and p[COST] <= target + 2 * margin
+    )
     return next((float(point[column]) for point in reached), None)
 
 
 def curves(run: RunRecord, efforts: Any) -> tuple[Any, Any]:
     """The best cost and bound at each of `efforts`; infinite until there is one."""
     column = axis(run._budget)[0]
-    trace = run.trace if run.status == "ok" else []
+    trace = cost_trace(run._trace, run._sign) if run.status == "ok" else []
     costs = [math.inf, *(math.inf if p[COST] is None else p[COST] for p in trace)]
     bounds = [-math.inf, *(-math.inf if p[BOUND] is None else p[BOUND] for p in trace)]
     places = np.searchsorted([point[column] for point in trace], efforts, side="right")

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from mhbench.core.budget import Budget
-from mhbench.core.record import RunRecord, relative, slack
+from mhbench.core.record import RunRecord, excess, slack
 from mhbench.core.suite import Case
 from mhbench.core.text import plural
 
@@ -32,6 +32,11 @@ class Comparison:
     missing: int = 0
     assessment: dict[str, Any] = dataclasses.field(default_factory=dict)
     """Filled in by `verdict.assessed`."""
+    sign: int = 1
+    """What turns the runs' objectives into costs. Everything below is in costs."""
+    baseline: str = ""
+    superseded: set[str] = dataclasses.field(default_factory=set)
+    """Labels and instances that meant something else in another store."""
 
     @property
     def heading(self) -> str:
@@ -53,23 +58,30 @@ class Comparison:
         found: dict[str, float] = {}
         for run in self.runs:
             if run.objective is not None:
-                found[run.instance] = min(run.objective, found.get(run.instance, math.inf))
+                found[run.instance] = min(
+                    self.sign * run.objective, found.get(run.instance, math.inf)
+                )
         return found
 
     @cached_property
     def targets(self) -> dict[str, float]:
         """Each instance's reference value, or else the best cost found. Unsolved ones have none."""
         return self.found | {
-            n: case.reference.value for n, case in self.cases.items() if case.reference
+            n: self.sign * case.reference.value for n, case in self.cases.items() if case.reference
         }
 
     @cached_property
     def bounds(self) -> dict[str, float]:
-        """The best lower bound that any run proved for each instance."""
-        best: dict[str, float] = {}
+        """The best lower bound that is recorded, or that any run proved, for each instance."""
+        recorded = {
+            name: case.reference.lower_bound for name, case in self.cases.items() if case.reference
+        }
+        best = {name: self.sign * bound for name, bound in recorded.items() if bound is not None}
         for run in self.runs:
             if run.lower_bound is not None:
-                best[run.instance] = max(run.lower_bound, best.get(run.instance, -math.inf))
+                best[run.instance] = max(
+                    self.sign * run.lower_bound, best.get(run.instance, -math.inf)
+                )
         return best
 
     @cached_property
@@ -83,16 +95,16 @@ class Comparison:
         worst = dict.fromkeys(self.cases, FAILED_EXCESS)
         for run in self.runs:
             if run.objective is not None:
-                excess = self.excess_of(run.instance, run.objective)
-                worst[run.instance] = max(worst[run.instance], 2 * excess)
+                over = self.excess_of(run.instance, run.objective)
+                worst[run.instance] = max(worst[run.instance], 2 * over)
         return worst
 
-    def excess_of(self, instance: str, cost: float, tolerance: float = 0.0) -> float:
-        """The excess of a cost over the instance's target; zero if only rounding parts them."""
-        target = self.targets[instance]
+    def excess_of(self, instance: str, objective: float, tolerance: float = 0.0) -> float:
+        """The shortfall from the instance's target; zero if only rounding parts the two."""
+        cost, target = self.sign * objective, self.targets[instance]
         if abs(cost - target) <= tolerance + slack(target, self.cases[instance].reference):
             return 0.0
-        return relative(cost - target, target)
+        return excess(cost, target)
 
     def excess(self, run: RunRecord) -> float:
         """A run's excess. One with no solution is charged more than any run that has one."""

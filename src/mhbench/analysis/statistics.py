@@ -1,5 +1,6 @@
 """Tests, effect sizes and intervals on plain arrays. `docs/statistics.md` gives the reasons."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,6 +9,10 @@ from scipy import stats
 
 LEVEL = 0.05
 _RESAMPLES = 2000
+_TAIL = 0.01
+"""Less than 2.5 %, since a small sample seldom shows how long a tail is."""
+_EXACT_UP_TO = 60
+_NORMAL_FROM = 2000
 
 
 def holm(p_values: Sequence[float], family: int | None = None) -> list[float]:
@@ -47,7 +52,16 @@ def wilcoxon(differences: Any) -> tuple[float, float]:
         return 1.0, float(np.sign(differences).sum())
     ranks = stats.rankdata(np.abs(differences))
     effect = float(np.sign(differences) @ ranks / ranks.sum())
-    return float(stats.wilcoxon(differences, correction=True).pvalue), effect
+    if len(ranks) > _EXACT_UP_TO:
+        return float(stats.wilcoxon(differences, correction=True, method="approx").pvalue), effect
+    # The chance of each sum of positive ranks. Doubled, tied ranks are whole numbers too.
+    doubled = np.rint(2 * ranks).astype(int)
+    chances = np.zeros(doubled.sum() + 1)
+    chances[0] = 1.0
+    for rank in doubled:
+        chances[rank:] = chances[rank:] + chances[:-rank]
+    smaller = min(doubled[differences > 0].sum(), doubled[differences < 0].sum())
+    return min(1.0, float(2 * chances[: smaller + 1].sum() / chances.sum())), effect
 
 
 def mann_whitney(first: Any, second: Any) -> tuple[float, float]:
@@ -59,20 +73,22 @@ def mann_whitney(first: Any, second: Any) -> tuple[float, float]:
 
 
 def interval(first: Any, second: Any = None) -> list[float] | None:
-    """A seeded 95 % percentile bootstrap interval for a mean, or for a difference of means."""
-    samples = [first] if second is None else [first, second]
-    if min(map(len, samples)) < 2:
+    """A 95 % interval for a mean, or for a difference of means.
+
+    It spans both Student's interval and a seeded bootstrap-t one, which follows a skew.
+    """
+    samples = [first] if second is None else [first, -second]
+    if (fewest := min(map(len, samples))) < 2:
         return None
-
-    def statistic(*drawn: Any, axis: int) -> Any:
-        return drawn[0].mean(axis=axis) - (drawn[1].mean(axis=axis) if len(drawn) > 1 else 0.0)
-
-    found = stats.bootstrap(
-        samples,
-        statistic,
-        n_resamples=_RESAMPLES,
-        batch=max(1, 2_000_000 // len(first)),
-        method="percentile",
-        rng=np.random.default_rng(0),
-    ).confidence_interval
-    return [float(found.low), float(found.high)]
+    mean = float(sum(sample.mean() for sample in samples))
+    error = math.sqrt(sum(sample.var(ddof=1) / len(sample) for sample in samples))
+    low = high = float(stats.t.ppf(0.975, fewest - 1))
+    if error > 0 and max(map(len, samples)) <= _NORMAL_FROM:
+        rng = np.random.default_rng(0)
+        drawn = [rng.choice(sample, (_RESAMPLES, len(sample))) for sample in samples]
+        errors = np.sqrt(sum(rows.var(axis=1, ddof=1) / rows.shape[1] for rows in drawn))
+        # A resample of nothing but zeros has no spread, and would make the interval endless.
+        ratios = (sum(rows.mean(axis=1) for rows in drawn) - mean) / np.maximum(errors, error / 10)
+        left, right = np.quantile(ratios, [_TAIL, 1 - _TAIL])
+        low, high = max(low, float(right)), max(high, -float(left))
+    return [mean - low * error, mean + high * error]

@@ -1,5 +1,6 @@
 """Makes comparisons from what a store holds."""
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -23,7 +24,9 @@ def make_record(
     budget: Budget,
     outcome: Outcome,
     provenance: Mapping[str, Any],
+    sign: int = 1,
 ) -> RunRecord:
+    doubt = doubts(outcome, case.reference, sign)
     return RunRecord(
         problem=problem,
         instance=case.name,
@@ -37,71 +40,87 @@ def make_record(
         _budget=budget,
         _solution=outcome.solution,
         _trace=outcome.trace,
-        notes=[*case.notes, *doubt] if (doubt := doubts([outcome], case.reference)) else case.notes,
+        notes=[*case.notes, *doubt] if doubt else case.notes,
+        direction="maximize" if sign < 0 else "minimize",
+        _trail_updates=outcome.trail_updates,
     )
 
 
-def gather(store: Store, plans: Sequence[Mapping[str, Any]]) -> list[Comparison]:
-    """The stored runs of `plans`, oldest plan first. Plans that can be compared are merged."""
+def gather(stores: Sequence[Store], plans: Sequence[Mapping[str, Any]]) -> list[Comparison]:
+    """The stored runs of `plans`, oldest plan first. Plans that can be compared are merged.
+
+    One store keeps machines apart. Naming several asks for them together, and gets a warning.
+    """
     groups: dict[tuple[Any, ...], list[Mapping[str, Any]]] = {}
     for plan in plans:
-        key = (
-            plan["title"],
-            plan["problem"],
-            plan["suite"],
-            Budget(**plan["budget"]),
-            plan["machine"],
-        )
+        machine = plan["machine"] if len(stores) == 1 else ""
+        key = plan["title"], plan["problem"], plan["suite"], Budget(**plan["budget"]), machine
         groups.setdefault(key, []).append(plan)
-    return [found for group in groups.values() if (found := _merge(store, group)).runs]
+    return [found for group in groups.values() if (found := _merge(stores, group)).runs]
 
 
-def _merge(store: Store, plans: Sequence[Mapping[str, Any]]) -> Comparison:
+def _merge(stores: Sequence[Store], plans: Sequence[Mapping[str, Any]]) -> Comparison:
     """Where a name has stood for several instances or algorithms, the latest holds."""
     latest = plans[-1]
     cases = {case["name"]: case for plan in plans for case in plan["cases"]}
     algorithms = {about["label"]: about for plan in plans for about in plan["algorithms"]}
-    seeds: dict[tuple[str, str], set[int]] = {}
-    commands = []
-    for plan in plans:
-        current = [
-            a for a in plan["algorithms"] if a["identity"] == algorithms[a["label"]]["identity"]
-        ]
-        commands += [plan["command"]] if current else []
-        for case in plan["cases"]:
-            for about in current if case["digest"] == cases[case["name"]]["digest"] else ():
-                seeds.setdefault((case["name"], about["label"]), set()).update(plan["seeds"])
     comparison = Comparison(
-        **{key: latest[key] for key in ("title", "problem", "suite", "independent")},
+        **{key: latest[key] for key in ("title", "problem", "suite", "independent", "machine")},
         budget=Budget(**latest["budget"]),
-        machine=latest["machine"],
         cases={name: _case(case) for name, case in cases.items()},
         algorithms=algorithms,
-        commands=list(dict.fromkeys(commands)),
+        commands=[],
+        sign=latest.get("sign", 1),
+        baseline=latest.get("baseline", ""),
     )
-    for name, case in comparison.cases.items():
-        wanted = [
-            (about, seed)
+    # For each instance and label, each seed's machine.
+    wanted: dict[tuple[str, str], dict[int, str]] = {}
+    for plan in plans:
+        current = [
+            a["label"]
+            for a in plan["algorithms"]
+            if a["identity"] == algorithms[a["label"]]["identity"]
+        ]
+        same = [c["name"] for c in plan["cases"] if c["digest"] == cases[c["name"]]["digest"]]
+        if current and plan["command"] not in comparison.commands:
+            comparison.commands.append(plan["command"])
+        if len(stores) > 1:
+            comparison.superseded |= {a["label"] for a in plan["algorithms"]} - set(current)
+            comparison.superseded |= {c["name"] for c in plan["cases"]} - set(same)
+        for cell in itertools.product(same, current):
+            wanted.setdefault(cell, {}).update(dict.fromkeys(plan["seeds"], plan["machine"]))
+    for name in cases:
+        tasks = [
+            (about, *item)
             for label, about in algorithms.items()
-            for seed in sorted(seeds.get((name, label), ()))
+            for item in sorted(wanted.get((name, label), {}).items())
         ]
-        digest, budget = cases[name]["digest"], comparison.budget
-        stored = store.get_all([run_key(digest, a["identity"], seed, budget) for a, seed in wanted])
-        found = [
-            (*task, *runs[comparison.machine])
-            for task, runs in zip(wanted, stored, strict=True)
-            if comparison.machine in runs
-        ]
-        comparison.missing += len(wanted) - len(found)
-        best = min((x[2].objective for x in found if x[2].objective is not None), default=math.inf)
-        for about, seed, outcome, facts in found:
-            checked = cross_check(outcome, case.reference, best)
-            comparison.runs.append(
-                make_record(
-                    comparison.problem, case, about, seed, comparison.budget, checked, facts
-                )
-            )
+        _add_runs(comparison, stores, cases[name], tasks)
     return comparison
+
+
+def _add_runs(
+    comparison: Comparison,
+    stores: Sequence[Store],
+    stored_case: Mapping[str, Any],
+    tasks: Sequence[tuple[Mapping[str, Any], int, str]],
+) -> None:
+    case, budget, sign = comparison.cases[stored_case["name"]], comparison.budget, comparison.sign
+    keys = [run_key(stored_case["digest"], a["identity"], seed, budget) for a, seed, _ in tasks]
+    found = []
+    for (about, seed, machine), *held in zip(
+        tasks, *(s.get_all(keys) for s in stores), strict=True
+    ):
+        kept = [runs[machine] for runs in held if machine in runs]
+        found += [(about, seed, *kept[-1])] if kept else []
+    comparison.missing += len(tasks) - len(found)
+    values = (outcome.objective for _, _, outcome, _ in found)
+    best = min((sign * value for value in values if value is not None), default=math.inf)
+    for about, seed, outcome, facts in found:
+        checked = cross_check(outcome, case.reference, best, sign)
+        comparison.runs.append(
+            make_record(comparison.problem, case, about, seed, budget, checked, facts, sign)
+        )
 
 
 def _case(stored: Mapping[str, Any]) -> Case:

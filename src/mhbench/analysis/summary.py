@@ -34,7 +34,12 @@ def _measured(comparison: Comparison, label: str) -> dict[str, Any]:
     def shared_gap(run: RunRecord) -> float:
         if run.objective is None:
             return 1.0
-        return max(0.0, relative(run.objective - comparison.bounds[run.instance], run.objective))
+        return max(
+            0.0,
+            relative(
+                comparison.sign * run.objective - comparison.bounds[run.instance], run.objective
+            ),
+        )
 
     def to_best(run: RunRecord) -> float:
         if run.seconds_to_best is None:
@@ -67,7 +72,7 @@ def _published(comparison: Comparison, label: str) -> dict[str, Any]:
     ]
     excesses = [comparison.excess_of(name, r.objective, r.tolerance) for name, r in results]
     gaps = [
-        relative(result.objective - result.lower_bound, result.objective)
+        relative(comparison.sign * (result.objective - result.lower_bound), result.objective)
         for _, result in results
         if result.lower_bound is not None
     ]

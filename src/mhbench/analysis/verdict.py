@@ -1,4 +1,4 @@
-"""Which algorithms differ, and that in plain words."""
+"""Which algorithms differ."""
 
 import itertools
 import math
@@ -8,9 +8,10 @@ import numpy as np
 
 from mhbench.analysis import statistics
 from mhbench.analysis.anytime import axis, effort_to_target
+from mhbench.analysis.cautions import cautions
 from mhbench.analysis.comparison import Comparison
 from mhbench.analysis.statistics import LEVEL
-from mhbench.core.text import plural
+from mhbench.analysis.wording import in_words
 
 _FEWEST = 6
 """With fewer differences than this, the Wilcoxon test cannot reach the level."""
@@ -91,6 +92,7 @@ def assess(comparison: Comparison) -> dict[str, Any]:
     """Ranks, tests, warnings and the verdict, as JSON data."""
     samples = _Samples(comparison)
     labels = samples.labels if samples.instances else []
+    baseline = comparison.baseline if comparison.baseline in labels else None
     report: dict[str, Any] = {
         "comparison": comparison.heading,
         "unit": "instance" if samples.paired else "seed",
@@ -99,7 +101,8 @@ def assess(comparison: Comparison) -> dict[str, Any]:
         "ranks": {},
         "intervals": {label: statistics.interval(samples.excess[label]) for label in labels},
         "pairs": [],
-        "warnings": _warnings(comparison, samples),
+        "baseline": baseline,
+        "warnings": cautions(comparison, samples.labels, samples.instances),
         "verdict": "There is nothing to compare: that takes two algorithms on one instance.",
     }
     if len(labels) < 2:
@@ -119,90 +122,15 @@ def assess(comparison: Comparison) -> dict[str, Any]:
         sorted(zip(labels, ranks.tolist(), strict=True), key=lambda item: item[1])
     )
     every = list(itertools.combinations(report["ranks"], 2))
-    pairs = [
-        samples.test(*pair)
-        for pair in (every if len(labels) <= _ALL_PAIRS_UP_TO else every[: len(labels) - 1])
-    ]
+    if baseline is not None:
+        every = [(baseline, other) for other in report["ranks"] if other != baseline]
+    tested = every if len(labels) <= _ALL_PAIRS_UP_TO else every[: len(labels) - 1]
+    pairs = [samples.test(*pair) for pair in tested]
     for pair, adjusted in zip(
         pairs, statistics.holm([x["p"] for x in pairs], len(every)), strict=True
     ):
-        allowed = pair["measure"] != "excess" or omnibus is None or omnibus < LEVEL
+        allowed = pair["measure"] != "excess" or baseline or omnibus is None or omnibus < LEVEL
         winner = pair["first" if pair["effect"] < 0 else "second"]
         pair |= {"adjusted_p": adjusted, "better": winner if adjusted < LEVEL and allowed else None}
-    return report | {"pairs": pairs, "verdict": _verdict(list(report["ranks"]), pairs)}
-
-
-def _verdict(labels: list[str], pairs: list[dict[str, Any]]) -> str:
-    if not any(pair["better"] for pair in pairs):
-        tied = all(pair["measure"] != "excess" for pair in pairs)
-        detail = ": they tie on cost, and are not clearly apart in time to target" if tied else ""
-        return f"There is no evidence of a difference between {_listing(labels)}{detail}."
-
-    def standing(label: str) -> tuple[int, int]:
-        own = [p["better"] for p in pairs if label in (p["first"], p["second"]) and p["better"]]
-        return sum(winner != label for winner in own), -own.count(label)
-
-    leader = min(labels, key=standing)
-    groups: dict[str, list[str]] = {"excess": [], "sooner": [], "level": [], "behind": []}
-    for pair in pairs:
-        if leader in (pair["first"], pair["second"]):
-            won = "excess" if pair["measure"] == "excess" else "sooner"
-            kind = "level" if not pair["better"] else won if pair["better"] == leader else "behind"
-            groups[kind].append(pair["second" if pair["first"] == leader else "first"])
-    sentences = {
-        "excess": "{} finds lower costs than {}.",
-        "sooner": "{} ties on cost with {}, and gets there sooner.",
-        "behind": "{} is itself beaten by {}.",
-        "level": "There is no evidence of a difference between {} and {}.",
-    }
-    return " ".join(
-        text.format(leader, _listing(groups[kind], "or" if kind == "level" else "and"))
-        for kind, text in sentences.items()
-        if groups[kind]
-    )
-
-
-def _listing(labels: list[str], word: str = "and") -> str:
-    shown = labels if len(labels) <= 8 else [*labels[:6], f"{len(labels) - 6} others"]
-    return shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} {word} {shown[-1]}"
-
-
-def _warnings(comparison: Comparison, samples: _Samples) -> list[str]:
-    count, warnings = len(samples.instances), []
-    compared = len(samples.labels) > 1
-    # The smallest p-value on n instances is 2 / 2**n, and must survive the correction.
-    needed = math.floor(math.log2(2 * max(1, math.comb(len(samples.labels), 2)) / LEVEL)) + 1
-    if compared and count == 1:
-        seeds = min(map(len, samples.excess.values()))
-        few = f" With {plural(seeds, 'seed')}, too few, they can show little." if seeds < 10 else ""
-        warnings.append(
-            f"There is one instance, so the tests are over seeds and speak only of it.{few}"
-        )
-    elif compared and 1 < count < max(needed, 10):
-        limit = (
-            f"no difference can be shown on fewer than {needed}"
-            if count < needed
-            else "the tests are weak"
-        )
-        warnings.append(f"{count} instances are too few: {limit}.")
-    if compared and count > 1 and not comparison.independent:
-        warnings.append(
-            f"The instances of {comparison.suite} are not independent, "
-            "so the tests overstate the evidence."
-        )
-    if comparison.missing:
-        warnings.append(
-            f"{plural(comparison.missing, 'planned run')} not done; repeat the command to finish."
-        )
-    if left_out := len(comparison.scored) - count:
-        warnings.append(
-            f"The tests leave out {plural(left_out, 'instance')} not run by every algorithm."
-        )
-    if impossible := len(comparison.cases) - len(comparison.scored):
-        warnings.append(f"The means leave out {plural(impossible, 'instance')} proven infeasible.")
-    hosts = {run.provenance["host"] for run in comparison.runs}
-    if comparison.budget.time is not None and len(hosts) > 1:
-        warnings.append(
-            f"These timed runs come from {len(hosts)} machines of one kind ({comparison.machine})."
-        )
-    return warnings
+    report["pairs"] = pairs
+    return report | {"verdict": in_words(comparison, report, samples.excess)}

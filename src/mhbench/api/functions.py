@@ -2,9 +2,10 @@
 
 import dataclasses
 import math
+import os
 import random
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,14 +16,14 @@ from mhbench.analysis.stored import gather, make_record
 from mhbench.api.results import Results
 from mhbench.api.study_file import Study, read_study
 from mhbench.core import clock, cpu
-from mhbench.core.errors import InputError, Interrupted
+from mhbench.core.errors import InputError, Interrupted, unknown
 from mhbench.core.record import Outcome, RunRecord
 from mhbench.core.referee import REFUSED, PreparedInstance, cross_check, execute, so_far
-from mhbench.core.registry import find_problem
 from mhbench.reading.instances import load
-from mhbench.running.configuration import resolve_all
+from mhbench.reading.scripts import find_problem
+from mhbench.running.configuration import usual
 from mhbench.running.local import LocalRunner
-from mhbench.running.plan import Plan
+from mhbench.running.plan import Plan, plans_for
 from mhbench.running.provenance import provenance
 from mhbench.running.session import Session
 from mhbench.running.store import Store
@@ -53,16 +54,18 @@ def solve(
         raise InputError(f"{suite.name} holds {len(cases)} instances; name one: {cases[0].name}")
     if algorithm is None:
         model = find_problem(suite.problem)[1]
-        algorithm = model.default_algorithm or resolve_all(None, model)[-1]
+        algorithm = model.default_algorithm or usual(model)[-1]
     plan = Plan(suite, None, [algorithm], [seed], time, evaluations)
     config, case = plan.configs[0], cases[0]
 
     def record(outcome: Outcome) -> RunRecord:
         if outcome.status == REFUSED:
             raise InputError(f"{config.label}: {outcome.message}")
-        outcome = cross_check(outcome, case.reference, math.inf)
+        outcome = cross_check(outcome, case.reference, math.inf, plan.sign)
         about = {"name": config.name, "label": config.label, "params": config.params}
-        return make_record(plan.problem_name, case, about, seed, plan.budget, outcome, provenance())
+        return make_record(
+            plan.problem_name, case, about, seed, plan.budget, outcome, provenance(), plan.sign
+        )
 
     with (_in_worker if isolate else _in_process)(plan, progress) as (finish, best_so_far):
         try:
@@ -107,7 +110,8 @@ def compare(
     algorithms: Any = None,
     *,
     problem: Any = None,
-    seeds: int | Iterable[int] = 3,
+    seeds: int | Iterable[int] | None = None,
+    baseline: str | None = None,
     time: float | None = None,
     evaluations: int | None = None,
     jobs: int | None = None,
@@ -122,18 +126,20 @@ def compare(
     """Run every algorithm on every instance with every seed, each in a worker process.
 
     `instances` is anything that `load` takes. `algorithms` lists specs, classes, objects or
-    functions, or maps labels to them. `seeds` is a count or the seeds themselves. With a
+    functions, or maps labels to them. With none, the usual ones and the controls run, with local
+    search and without. `seeds` is a count (3) or the seeds themselves. Tests are of all pairs,
+    or of each algorithm against the one labelled `baseline`. With a
     `store`, runs are kept there, and only the missing ones are done. `timeout` (seconds) and
     `memory` (megabytes) replace the usual limits at which a run is killed.
     """
-    plan = Plan(instances, problem, algorithms, seeds, time, evaluations)
+    plans = plans_for(instances, problem, algorithms, seeds, time, evaluations, None, baseline)
     with Session(store, jobs, scheduler, timeout, memory, progress) as session:
-        return carry_out(session, Study([plan]), force, retry_failed)
+        return carry_out(session, Study(plans), force, retry_failed)
 
 
 def carry_out(session: Session, study: Study, force: bool, retry_failed: bool) -> Results:
     done = [session.carry_out(plan, force, retry_failed) for plan in study.plans]
-    results = Results([found for plan in done for found in gather(session.store, [plan])])
+    results = Results([found for plan in done for found in gather([session.store], [plan])])
     for setup, output in study.tunings:
         from mhbench.tuning.tune import run_tuning
 
@@ -162,26 +168,36 @@ def run_study(
 
 
 def load_results(
-    store: str | Path,
+    store: str | Path | Iterable[str | Path],
     *,
+    baseline: str | None = None,
     problem: str | None = None,
     instances: str | None = None,
     algorithms: Iterable[str] | None = None,
     time: float | None = None,
     evaluations: int | None = None,
 ) -> Results:
-    """What a store holds, without running anything.
+    """What a store holds, or several together, without running anything.
 
     `instances` is a suite's name or a pattern such as `miranda98/1*`, and `algorithms` lists
     labels or names. Where an algorithm's code has changed, only its latest runs are given.
     """
-    with closing(Store(Path(store), write=False)) as opened:
-        wanted = [algorithms] if isinstance(algorithms, str) else algorithms and list(algorithms)
-        filters = (problem, instances, wanted, time, evaluations)
-        results = Results(gather(opened, narrow(opened.plans(), *filters)))
-        results.tunings += [
-            tuning for tuning in stored_tunings(opened) if tuning._matches(*filters)
-        ]
+    paths = [store] if isinstance(store, str | os.PathLike) else list(store)
+    wanted = [algorithms] if isinstance(algorithms, str) else algorithms and list(algorithms)
+    filters = (problem, instances, wanted, time, evaluations)
+    with ExitStack() as stack:
+        stores = [stack.enter_context(closing(Store(Path(path), write=False))) for path in paths]
+        plans = [plan | {"store": place} for place, s in enumerate(stores) for plan in s.plans()]
+        plans = narrow(sorted(plans, key=lambda plan: plan["used"]), *filters)
+        results = Results(gather(stores, plans))
+        tunings = {found.study: found for each in stores for found in stored_tunings(each)}
+    results.tunings += [tuning for tuning in tunings.values() if tuning._matches(*filters)]
     if not results.runs and not results.tunings:
-        raise InputError(f"{store} holds no finished runs that match")
+        raise InputError(f"{', '.join(map(str, paths))} holds no finished runs that match")
+    if baseline is not None:
+        labels = {label for each in results._groups for label in each.algorithms}
+        if baseline not in labels:
+            raise unknown("baseline", baseline, sorted(labels))
+        for comparison in results._groups:
+            comparison.baseline = baseline
     return results

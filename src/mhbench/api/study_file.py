@@ -16,6 +16,7 @@ from mhbench.core.params import show
 from mhbench.core.suite import Suite
 from mhbench.reading.files import check_writable, protect
 from mhbench.reading.instances import load
+from mhbench.reading.scripts import find_problem, is_file_spec
 from mhbench.reading.settings_file import read_toml
 from mhbench.running.configuration import Configuration, resolve
 from mhbench.running.external import declare
@@ -32,9 +33,15 @@ _SHARED: dict[str, Any] = {
     "time": _NUMBER,
     "evaluations": int,
 }
-_COMPARE = _SHARED | {"algorithms": list, "seeds": (int, list)}
+_COMPARE = _SHARED | {"algorithms": list, "seeds": (int, list), "baseline": str}
 _TUNE = _SHARED | {"algorithm": str, "trials": int, "seed": int, "ranges": dict, "objective": str}
-_TUNE |= {"sampler": str, "max_runs": int, "output": str}
+_TUNE |= {
+    "sampler": str,
+    "max_runs": int,
+    "output": str,
+    "constraints": list,
+    "test_instances": (str, list),
+}
 _TOP = _COMPARE | {"store": str, "programs": dict, "compare": (list, dict), "tune": (list, dict)}
 _ALGORITHM = {"spec": str, "label": str, "params": dict, "grid": dict}
 _WORDS = {str: "text", int: "a whole number", float: "a number", list: "a list", dict: "a table"}
@@ -124,15 +131,17 @@ class _Reader:
             if isinstance(section["instances"], list)
             else [section["instances"]]
         )
+        problem = section.get("problem")
+        problem = str(self._path.parent / problem) if is_file_spec(problem) else problem  # type: ignore[operator]
         with _at("problem:"):
-            if "problem" in section:
-                registry.find_problem(section["problem"])
+            if problem is not None:
+                find_problem(problem)
         with _at("instances:"):
             if not all(isinstance(name, str) for name in names):
                 raise InputError("each must be text")
             return load(
                 [self._locate(name) for name in names],
-                section.get("problem"),
+                problem,
                 references=self._file(section.get("references")),
                 **section.get("options", {}),
             )
@@ -141,7 +150,7 @@ class _Reader:
         beside = self._path.parent / name
         if name.partition("/")[0] in registry.entries("suite") and not beside.is_file():
             return name
-        if beside.exists():
+        if beside.exists() or ".py:" in name:
             return str(beside)
         return (
             str(Path(glob.escape(str(self._path.parent))) / name)
@@ -171,6 +180,7 @@ class _Reader:
         budget = section.get("time"), section.get("evaluations")
         plan = Plan(self._suite(section), None, chosen, section.get("seeds", 3), *budget)
         plan.command = shlex.join(["mhbench", "run", str(self._path)])
+        plan.test_against(section.get("baseline"))
         plan.title, plan.swept = section.get("title", ""), swept
         return plan
 
@@ -202,5 +212,10 @@ class _Reader:
             config = self._config(section["algorithm"])
         budget = section.get("time"), section.get("evaluations")
         plan = Plan(self._suite(section), None, [config], 1, *budget)
-        keys = section.keys() - _SHARED.keys() - {"algorithm", "output"}
-        return Setup(plan, **{key: section[key] for key in keys})
+        keys = section.keys() - _SHARED.keys() - {"algorithm", "output", "test_instances"}
+        test = None
+        if "test_instances" in section:
+            test = self._suite(
+                {**section, "instances": section["test_instances"], "references": None}
+            )
+        return Setup(plan, test_instances=test, **{key: section[key] for key in keys})

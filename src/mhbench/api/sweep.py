@@ -6,9 +6,9 @@ from typing import Any
 from mhbench.api.functions import SOLVE_SECONDS, compare, solve
 from mhbench.core.errors import InputError
 from mhbench.core.record import RunRecord
-from mhbench.core.registry import find_problem
 from mhbench.core.suite import Case, Suite
 from mhbench.reading.instances import load
+from mhbench.reading.scripts import find_problem
 
 _EITHER_SIDE = 2
 

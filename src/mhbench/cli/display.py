@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.text import Text
 
 from mhbench.core.problem import Table
-from mhbench.core.record import RunRecord, relative, slack
+from mhbench.core.record import RunRecord, excess, slack
 from mhbench.core.text import printable
 from mhbench.reports import tables
 from mhbench.reports.result_set import ResultSet
@@ -92,13 +92,16 @@ class Display:
         grid = tables.tuning(tuning)
         self.line(grid.title, "bold")
         self.grid(grid)
+        if tuning.ablation:
+            self.grid(tables.ablation(tuning))
         if failures := [reason for trial in tuning.trials for reason in trial["failures"]]:
             self.line(
                 f"{len(failures)} runs failed and were penalised. The first: {failures[0]}", "red"
             )
         self.line()
         self.line(tuning.validation["verdict"], "bold")
-        self.line("To compare them:")
+        self.line(f"Use: {tuning.recommended or tuning.spec}", "bold", wrap=False)
+        self.line("To compare the winner with the defaults:")
         self.line(tuning.command, wrap=False)
 
     def table(self, table: Table) -> None:
@@ -124,24 +127,24 @@ class Display:
             if table.brief and table.rows:
                 self.table(table)
         self.line()
-        self.line(f"Cost         {run.objective:,.2f}  (checked by the referee)", "bold")
+        value, bound = ("Cost ", "Lower") if run._sign > 0 else ("Value", "Upper")
+        self.line(
+            f"{value}        {tables.amount(run.objective).text}  (checked by the referee)", "bold"
+        )
         if run.lower_bound is None or run.gap is None:
-            self.line(f"Lower bound  none: {run.label} proves no bound")
+            self.line(f"{bound} bound  none: {run.label} proves no bound")
         else:
-            quality = (
-                "proven optimal"
-                if run.gap <= 1e-9
-                else f"duality gap {tables.percent(run.gap).text} %"
-            )
-            self.line(f"Lower bound  {run.lower_bound:,.2f}  ({quality})")
+            gap = f"duality gap {tables.percent(run.gap).text} %"
+            quality = "proven optimal" if run.gap <= 1e-9 else gap
+            self.line(f"{bound} bound  {tables.amount(run.lower_bound).text}  ({quality})")
         if (known := run.reference) is not None:
-            over = run.objective - known.value
-            excess = tables.percent(
-                0.0 if abs(over) <= slack(known.value, known) else relative(over, known.value)
+            same = abs(run.objective - known.value) <= slack(known.value, known)
+            over = tables.percent(
+                0.0 if same else excess(run._sign * run.objective, run._sign * known.value)
             )
             title = "Optimum    " if known.proven else "Best known "
             self.line(
-                f"{title}  {known.value:,.2f}  (excess {excess.text} %; "
+                f"{title}  {known.value:,.2f}  (excess {over.text} %; "
                 f"source: {known.source or 'given'})"
             )
         self.line(f"Effort       {run.seconds:.3f} CPU s, {run.evaluations:,} evaluations")

@@ -23,12 +23,15 @@ def compare(
         str | None,
         typer.Option(
             metavar="SPEC,SPEC",
-            help="Such as acs,mmas:ants=10,my.py:Mine. [default: as, acs, mmas, ras, lh, acs-lh]",
+            help="Such as acs,mmas:ants=10,my.py:Mine. "
+            "[default: the usual six and two controls, with local search and without]",
         ),
     ] = None,
     seeds: Annotated[
-        int, typer.Option(metavar="N", help="Runs of each algorithm on each instance.")
-    ] = 3,
+        int | None,
+        typer.Option(metavar="N", help="Runs of each algorithm on each instance. [default: 3]"),
+    ] = None,
+    baseline: options.Baseline = None,
     time: options.Time = None,
     evaluations: options.Evaluations = None,
     store: options.StoreFile = None,
@@ -45,21 +48,24 @@ def compare(
     with command() as stream:
         from mhbench.api.functions import carry_out
         from mhbench.api.study_file import Study
-        from mhbench.running.plan import Plan
+        from mhbench.running.plan import plans_for
         from mhbench.running.session import Session
 
-        plan = Plan(instances, problem, algorithms, seeds, time, evaluations, reading)
-        suite = plan.suite
+        plans = plans_for(
+            instances, problem, algorithms, seeds, time, evaluations, reading, baseline
+        )
+        suite = plans[0].suite
         notes = Counter(note for case in suite.cases for note in case.notes)
         known = sum(count for note, count in notes.items() if note.startswith("recognised"))
         for note, count in notes.items():
-            if not note.startswith("recognised"):
+            routine = note.startswith(("sites: ", "customers: ")) and len(suite.cases) > 3
+            if not note.startswith("recognised") and not routine:
                 say(f"{count} of {len(suite.cases)}: {note}")
         if known:
             say(f"{known} of {len(suite.cases)}: recognised as public instances")
         with Session(store_or_default(store), **running, progress=True) as session:
             _check(output)
-            results = carry_out(session, Study([plan]), force, retry_failed)
+            results = carry_out(session, Study(plans), force, retry_failed)
         _finish(results, stream, json, per_instance, output)
 
 
@@ -95,7 +101,11 @@ def report(
             help=".html, .tex, .md, .csv, .json, .pdf, .svg, .png; .ioh or .zip for IOHprofiler.",
         ),
     ],
-    store: options.StoreFile = None,
+    store: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help=f"Repeat it to merge stores. [default: {options.STORE}]"),
+    ] = None,
+    baseline: options.Baseline = None,
     problem: Annotated[str | None, typer.Option(metavar="NAME", help="Only this problem.")] = None,
     instances: Annotated[
         str | None, typer.Option(metavar="SUITE|PATTERN", help="Only these instances.")
@@ -126,6 +136,7 @@ def report(
         labels = None if algorithms is None else [label.strip() for label in split_list(algorithms)]
         results = mhbench.load_results(
             store or options.STORE,
+            baseline=baseline,
             problem=problem,
             instances=instances,
             algorithms=labels,

@@ -28,6 +28,9 @@ Time = Annotated[float | None, _option("CPU seconds for each run.", "S")]
 Evaluations = Annotated[
     int | None, _option("Solutions built in each run; exactly reproducible.", "N")
 ]
+Baseline = Annotated[
+    str | None, _option("Test this algorithm against each other one, and no other pairs.", "LABEL")
+]
 Force = Annotated[bool, _option("Run again even what the store has.", None, "--force")]
 RetryFailed = Annotated[
     bool, _option("Run again what ended in error, timeout or invalid.", None, "--retry-failed")

@@ -15,10 +15,10 @@ app = typer.Typer(help="Write and check plugins.", no_args_is_help=True, rich_ma
 def new(
     name: Annotated[str, typer.Argument(help="The folder to write, and the plugin's name.")],
     problem: Annotated[
-        bool, typer.Option("--problem", help="Write a problem, not an algorithm.")
+        bool, typer.Option("--problem", help="Write an encoded problem, not an algorithm.")
     ] = False,
 ) -> None:
-    """Write an installable package with a small working algorithm."""
+    """Write an installable package with a small working algorithm or problem."""
     with command():
         from mhbench.plugin_tools.scaffold import scaffold
 

@@ -35,7 +35,7 @@ def solve(
         import mhbench
         from mhbench.cli.display import Display
         from mhbench.core.record import to_json
-        from mhbench.core.registry import find_problem
+        from mhbench.reading.scripts import find_problem
         from mhbench.reports.design import Design
         from mhbench.reports.write import IMAGES, check_output
 
@@ -95,7 +95,7 @@ def template(
 ) -> None:
     """Write example sheets to fill in with your own data."""
     with command():
-        from mhbench.core.registry import find_problem
+        from mhbench.reading.scripts import find_problem
         from mhbench.reports.spreadsheet import write_template
 
         write_template(path, find_problem(problem)[1].template())

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from mhbench.cli import options
-from mhbench.cli.output import command, say, store_or_default
+from mhbench.cli.output import command, say, store_or_default, written_first
 from mhbench.core.errors import InputError
 
 
@@ -18,6 +18,16 @@ def tune(
     ],
     instances: Annotated[
         str | None, typer.Option(metavar="SUITE|PATH", help="[default: the problem's own suite]")
+    ] = None,
+    test_instances: Annotated[
+        str | None,
+        typer.Option(metavar="SUITE|PATH", help="Validate on these. [default: 40 % held out]"),
+    ] = None,
+    constraints: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--constraint", metavar="TEXT", help='Keep to a condition such as "low < high".'
+        ),
     ] = None,
     trials: Annotated[
         int, typer.Option(metavar="N", help="The study's total, earlier trials included.")
@@ -43,7 +53,8 @@ def tune(
     output: Annotated[
         Path | None,
         typer.Option(
-            metavar="FILE", help="Where the best settings go, as .toml. [default: beside the store]"
+            metavar="FILE",
+            help="Where the best settings go, as .toml. [default: beside the store, if better]",
         ),
     ] = None,
     store: options.StoreFile = None,
@@ -62,30 +73,42 @@ def tune(
         from mhbench.tuning.setup import Setup
         from mhbench.tuning.tune import run_tuning, tuning_instances
 
-        if output is not None:
-            check_output(output, [".toml"])
         for text in (text for text in ranges or () if "=" not in text):
             raise InputError(f"write --range as NAME=LOW..HIGH or NAME=A,B, not {text!r}")
         narrowed = dict(text.split("=", 1) for text in ranges or ())
         named = tuning_instances(problem, instances)
         plan = Plan(named, problem, [algorithm], 1, time, evaluations, reading)
-        setup = Setup(plan, trials, seed, narrowed, objective, sampler, max_runs)
+        setup = Setup(
+            plan,
+            trials,
+            seed,
+            narrowed,
+            objective,
+            sampler,
+            max_runs,
+            constraints or (),
+            test_instances,
+        )
+        if output is not None:
+            check_output(output, [".toml"])
         store = store_or_default(store)
         with Session(store, **running, progress=True) as session:
             say(
                 f"Tuning {setup.config.label} on {plan.suite.name}: "
-                f"up to {len(setup.race)} runs a trial, of {setup.budget}."
+                f"up to {trials} trials, with runs of {setup.budget}."
             )
             found = run_tuning(session, setup)
-        if output is None and store is not None:
+        if output is None and store is not None and (json or found.validation["better"]):
             output = store.with_name("mhbench-" + re.sub(r"\W+", "-", found.study)[-80:] + ".toml")
-        if json:
-            print(to_json(found.to_dict() | {"settings_file": output and str(output)}), file=stream)
-        else:
-            Display(stream).tuning(found)
-        stream.flush()
+        with written_first({output: found.save}):
+            if json:
+                document = found.to_dict() | {"settings_file": output and str(output)}
+                print(to_json(document), file=stream)
+            else:
+                Display(stream).tuning(found)
+            stream.flush()
         if output is not None:
-            found.save(output)
-            say(f"Saved the settings as {output}, which serves as an algorithm spec.")
+            unproven = "" if found.validation["better"] else ", which did not beat the defaults"
+            say(f"That file serves as an algorithm spec, for the winning trial{unproven}.")
         if all(len(trial["failures"]) >= trial["runs"] for trial in found.trials):
             raise typer.Exit(1)

@@ -95,6 +95,17 @@ class Neighbourhood(ABC):
         """What the move would change, as keys for a tabu list."""
 
 
+class Objective(ABC):
+    """An encoded problem as a black box, for algorithms with operators of their own."""
+
+    space: Any
+    """A `Permutation`, a `Subset` or an `Assignment`."""
+
+    @abstractmethod
+    def evaluate(self, solution: Array) -> tuple[float, float]:
+        """A member of the space's cost and violation. The caller reports or counts it."""
+
+
 class Relaxation(ABC):
     """A Lagrangian relaxation with multipliers free in sign.
 
@@ -160,10 +171,6 @@ class Branching(ABC):
     @abstractmethod
     def expand(self, node: Any, upper: float) -> Branch:
         """Bound and split `node`, given the best cost known. The likeliest child comes first."""
-
-    def restart(self) -> Any:
-        """A root that is worth more effort, now that the search is seen to be hard, or None."""
-        return None
 
     def first_bound(self) -> float:
         """A lower bound that takes no time, for budgets too short to expand the root."""

@@ -21,7 +21,10 @@ class Table:
 
 
 class Problem:
-    """A minimisation problem. Only `evaluate` is required."""
+    """Only `evaluate` is required. It is minimised, unless `direction = "maximize"` is set.
+
+    Algorithms and capabilities always minimise: there, a cost is the objective negated.
+    """
 
     interface: ClassVar[int] = 1
     """The version of the plugin interface that this problem was written for."""
@@ -46,8 +49,8 @@ class Problem:
         """A small feasible instance, for `mhbench plugin check`."""
         raise InputError(f"{type(self).__name__} defines no example() instance")
 
-    def read(self, path: Path) -> Case:
-        """Read an instance, raising InputError for a bad file.
+    def read(self, path: Path) -> Case | Sequence[Case]:
+        """Read an instance, or the several that a file holds, raising InputError for a bad file.
 
         Further keyword arguments, such as `format`, are the reading options that it takes.
         """
@@ -80,6 +83,12 @@ class Problem:
     def template(self) -> Sequence[Table]:
         """Example sheets that `read` takes, for users to fill in."""
         raise InputError(f"{type(self).__name__} has no spreadsheet template")
+
+
+def sign_of(problem: Any) -> int:
+    """What turns the problem's objective into a cost, and back."""
+    direction = getattr(problem, "direction", None)
+    return -1 if isinstance(direction, str) and direction == "maximize" else 1
 
 
 def as_whole(solution: Any) -> Any:

@@ -10,6 +10,7 @@ from mhbench.core.budget import Budget
 from mhbench.core.suite import Reference
 
 FAILURES = ("timeout", "error", "invalid")
+NEGLIGIBLE = 1e-6
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +59,13 @@ class RunRecord:
     _trace: str = field(repr=False)
     notes: Sequence[str] = ()
     """How the input was read, and any warning about it."""
+    direction: str = "minimize"
+    """With `maximize`, `lower_bound` holds the bound that lies above the objective."""
+    _trail_updates: int | None = field(default=None, repr=False)
+
+    @property
+    def _sign(self) -> int:
+        return -1 if self.direction == "maximize" else 1
 
     @property
     def solution(self) -> dict[str, Any] | None:
@@ -74,11 +82,20 @@ class RunRecord:
         """The duality gap, `(objective - lower_bound) / objective`."""
         if self.objective is None or self.lower_bound is None:
             return None
-        return max(0.0, relative(self.objective - self.lower_bound, self.objective))
+        return max(0.0, relative(self._sign * (self.objective - self.lower_bound), self.objective))
 
     def to_dict(self) -> dict[str, Any]:
         """The run as `--json` prints it."""
-        plain = ("problem", "instance", "algorithm", "label", "params", "seed", "status")
+        plain = (
+            "problem",
+            "instance",
+            "algorithm",
+            "label",
+            "params",
+            "seed",
+            "status",
+            "direction",
+        )
         measured = ("objective", "lower_bound", "gap", "seconds", "evaluations", "seconds_to_best")
         reference = self.reference and {
             name: getattr(self.reference, name) for name in ("value", "proven", "source")
@@ -99,6 +116,19 @@ def relative(difference: float, base: float) -> float:
     if base == 0:
         return math.copysign(1.0, difference) if abs(difference) > 1e-9 else 0.0
     return difference / abs(base)
+
+
+def excess(cost: float, target: float) -> float:
+    """How far a cost is above a target, in units of the target's size, or of 1 if that is zero."""
+    return (cost - target) / (abs(target) if abs(target) > NEGLIGIBLE else 1.0)
+
+
+def cost_trace(text: str, sign: int) -> list[list[Any]]:
+    """A trace with costs, which fall, in place of the objective's own values."""
+    trace = json.loads(text)
+    if sign > 0:
+        return trace
+    return [[*point[:2], *(x and -x for x in point[2:])] for point in trace]
 
 
 def slack(value: float, reference: Reference | None = None) -> float:

@@ -6,7 +6,7 @@ import json
 import math
 import random
 import traceback
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 import cloudpickle
@@ -84,6 +84,8 @@ def _referee(instance: PreparedInstance, run: Run) -> Outcome:
     seconds = clock.now(fresh=True) - run._started
     try:
         return _judge(instance, run, seconds)
+    except InputError as error:
+        return Outcome(REFUSED, message=str(error))
     except Exception as error:
         reason = f"the reported solution cannot be read: {type(error).__name__}: {error}"
         return Outcome(
@@ -112,8 +114,10 @@ def failure(error: BaseException, seconds: float = 0.0, evaluations: int = 0) ->
 
 
 def _judge(instance: PreparedInstance, run: Run, seconds: float) -> Outcome:
-    claimed, bound = run.best_cost, run.lower_bound
-    spent = Outcome("ok", None, _finite(bound), seconds, run.evaluations, trace=_trace(run))
+    """The run has costs, and the outcome has the problem's own signs."""
+    claimed, bound, sign = run.best_cost, run.lower_bound, run._sign
+    spent = Outcome("ok", None, _finite(sign * bound), seconds, run.evaluations)
+    spent = dataclasses.replace(spent, trace=_trace(run), trail_updates=run._trails.updates)
     if run._best is None:
         if bound == math.inf:
             cause = getattr(instance.problem, "_unsolvable", lambda _: "")(instance.original)
@@ -128,7 +132,7 @@ def _judge(instance: PreparedInstance, run: Run, seconds: float) -> Outcome:
     text = to_json(run._encode(run._best))
     wrong = dataclasses.replace(spent, lower_bound=None, solution=text, trace="[]")
     try:
-        cost = float(instance.problem.evaluate(instance.original, json.loads(text)))
+        cost = sign * float(instance.problem.evaluate(instance.original, json.loads(text)))
     except Infeasible as error:
         return _as(wrong, "invalid", f"the reported solution is infeasible: {error}")
     if not math.isfinite(cost) or abs(cost - claimed) > 100 * slack(cost):
@@ -136,34 +140,47 @@ def _judge(instance: PreparedInstance, run: Run, seconds: float) -> Outcome:
         overlooked = getattr(instance.problem, "_overlooked", lambda *_: "")
         if hint := overlooked(instance.original, json.loads(text)):
             reason += f": {hint}"
+        reason += " (a cost is the maximised objective negated)" * (sign < 0)
         return _as(wrong, "invalid", reason)
     if bound > cost + 100 * slack(cost):
-        reason = f"the lower bound {bound:.12g} is above the feasible cost {cost:.12g}"
-        return _as(wrong, "invalid", reason)
+        return _as(wrong, "invalid", _beyond(bound, "feasible", cost, sign))
     found = next(point[0] for point in run._trace if point[2] <= claimed + slack(claimed))
     return dataclasses.replace(
         spent,
-        objective=cost,
-        lower_bound=_finite(min(bound, cost)),
+        objective=sign * cost + 0.0,
+        lower_bound=_finite(sign * min(bound, cost)),
         seconds_to_best=found,
         solution=text,
     )
 
 
-def cross_check(outcome: Outcome, reference: Reference | None, best: float) -> Outcome:
+def _beyond(bound: float, kind: str, cost: float, sign: int) -> str:
+    if sign < 0:
+        return f"the upper bound {-bound:.12g} is below the {kind} value {-cost:.12g}"
+    return f"the lower bound {bound:.12g} is above the {kind} cost {cost:.12g}"
+
+
+def cross_check(
+    outcome: Outcome, reference: Reference | None, best: float, sign: int = 1
+) -> Outcome:
     """`outcome`, made invalid if it contradicts a reference or another run's cost, `best`."""
-    known = min(best, reference.value if reference and reference.verified else math.inf)
-    if known == math.inf:
+    value = sign * reference.value if reference and reference.verified else math.inf
+    if (known := min(best, value)) == math.inf:
         return outcome
     margin = 100 * slack(known) + (reference.tolerance if reference else 0.0)
-    cost, bound = outcome.objective, outcome.lower_bound
+    cost, bound = (x and sign * x for x in (outcome.objective, outcome.lower_bound))
     if outcome.status == "infeasible":
-        reason = f"called infeasible, though a solution of cost {known:.12g} is known"
+        reason = f"called infeasible, though a solution of cost {sign * known:.12g} is known"
     elif bound is not None and bound > known + margin:
-        reason = f"the lower bound {bound:.12g} is above the known cost {known:.12g}"
-    elif reference and reference.proven and cost is not None and cost < reference.value - margin:
+        reason = _beyond(bound, "known", known, sign)
+    elif (
+        reference
+        and reference.proven
+        and cost is not None
+        and cost < sign * reference.value - margin
+    ):
         reason = (
-            f"the cost {cost:.12g} beats the proven optimum {reference.value:.12g}: "
+            f"the cost {sign * cost:.12g} beats the proven optimum {reference.value:.12g}: "
             "the instance, the evaluator or the reference value is wrong"
         )
     else:
@@ -173,18 +190,16 @@ def cross_check(outcome: Outcome, reference: Reference | None, best: float) -> O
     )
 
 
-def doubts(outcomes: Iterable[Outcome], reference: Reference | None) -> list[str]:
-    """A warning if a user's own best known value lies below a proven bound."""
-    bounds = [math.inf if x.status == "infeasible" else x.lower_bound for x in outcomes]
-    bound = max((bound for bound in bounds if bound is not None), default=-math.inf)
-    if (
-        reference is None
-        or bound <= reference.value + 100 * slack(reference.value) + reference.tolerance
-    ):
+def doubts(outcome: Outcome, reference: Reference | None, sign: int) -> list[str]:
+    """A warning if a user's own best known value is better than a proven bound allows."""
+    if reference is None or (bound := outcome.lower_bound) is None:
+        return []
+    if sign * (bound - reference.value) <= 100 * slack(reference.value) + reference.tolerance:
         return []
     return [
-        f"warning: the reference value {reference.value:.12g} is better than the bound "
-        f"{bound:.12g} allows, so it is probably for other data or rules"
+        f"warning: the reference value {reference.value:.12g} is "
+        f"{'below' if sign > 0 else 'above'} the proven bound, so it is "
+        "probably for other data or rules"
     ]
 
 
@@ -193,7 +208,7 @@ def _as(outcome: Outcome, status: str, message: str) -> Outcome:
 
 
 def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None
+    return value + 0.0 if math.isfinite(value) else None
 
 
 def _trace(run: Run) -> str:
@@ -203,6 +218,7 @@ def _trace(run: Run) -> str:
     kept, cost = [], math.inf
     for index, (seconds, evaluations, upper, lower) in enumerate(run._trace):
         if upper < cost or index % stride == 0 or index == last:
-            kept.append((round(seconds, 6), evaluations, _finite(upper), _finite(lower)))
+            values = _finite(run._sign * upper), _finite(run._sign * lower)
+            kept.append((round(seconds, 6), evaluations, *values))
         cost = upper
     return to_json(kept)

@@ -97,16 +97,6 @@ def survey(kind: str) -> tuple[dict[str, Any], list[str]]:
     return working, faults
 
 
-def find_problem(problem: Any) -> tuple[str, Problem]:
-    """The name and the object of a problem given as either."""
-    if isinstance(problem, str):
-        return problem, load("problem", problem)
-    problem = problem() if isinstance(problem, type) else problem
-    if not isinstance(problem, Problem):
-        raise InputError(f"{problem!r} is neither a problem's name nor a Problem")
-    return name_of("problem", type(problem)) or type(problem).__name__, problem
-
-
 def name_of(kind: str, plugin: Any) -> str | None:
     """The name under which a class or function is registered, if it is."""
     value = f"{plugin.__module__}:{plugin.__qualname__}"

@@ -12,7 +12,8 @@ import numpy as np
 from mhbench.core import clock
 from mhbench.core.budget import Budget
 from mhbench.core.errors import Infeasible, InputError
-from mhbench.core.problem import Problem
+from mhbench.core.problem import Problem, sign_of
+from mhbench.core.trail_watch import TrailWatch
 
 _Capability = TypeVar("_Capability")
 
@@ -54,7 +55,7 @@ class Run:
         self._evaluations = 0
         self._late = 0
         self._trace: list[tuple[float, int, float, float]] = []
-        self._rejected = ""
+        self._rejected, self._sign, self._trails = "", sign_of(problem), TrailWatch()
         self._started = clock.now(fresh=True)
 
     def use(self, capability: Callable[..., _Capability], **options: Any) -> _Capability:
@@ -62,7 +63,7 @@ class Run:
         offers: Mapping[Any, Callable[..., Any]] = self._problem.offers
         if capability not in offers:
             raise InputError(f"this problem does not offer {capability.__name__}")
-        return offers[capability](self._prepared, self, **options)
+        return self._trails.watch(offers[capability](self._prepared, self, **options))
 
     def offers(self, capability: type) -> bool:
         """Whether the problem has a capability that the algorithm could also do without."""
@@ -122,11 +123,12 @@ class Run:
         """Offer a solution, as an array or in its JSON form, and count `evaluations`.
 
         Without a `cost`, the problem's evaluator supplies one, on the clock. Returns the cost,
-        infinite for an infeasible solution. Reports beyond the budget do not count.
+        infinite for an infeasible solution. Reports beyond the budget do not count. Where the
+        objective is maximised, a cost is its negative.
         """
         if cost is None:
             try:
-                cost = self._problem.evaluate(self.instance, self._encode(solution))
+                cost = self._evaluate(solution)
             except Infeasible as error:
                 cost, self._rejected = math.inf, str(error)
         cost = float(cost)
@@ -179,6 +181,9 @@ class Run:
     def _note(self) -> None:
         self._heartbeat()
         self._trace.append((self.seconds, self._evaluations, self._cost, self._bound))
+
+    def _evaluate(self, solution: Any) -> float:
+        return self._sign * self._problem.evaluate(self.instance, self._encode(solution))
 
     def _encode(self, solution: Any) -> dict[str, Any]:
         if isinstance(solution, Mapping):

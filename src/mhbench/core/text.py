@@ -15,11 +15,11 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def listing(names: Sequence[str], most: int = 8) -> str:
+def listing(names: Sequence[str], most: int = 8, word: str = "and") -> str:
     """`A, B and C`, or the first few and how many more."""
     names = (
         list(names)
         if len(names) <= most
         else [*names[: most - 1], f"{len(names) - most + 1:,} more"]
     )
-    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+    return f" {word} ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))

@@ -5,6 +5,7 @@ from typing import Any
 from mhbench.core import registry
 from mhbench.core.errors import InputError
 from mhbench.core.params import parameters
+from mhbench.reading.scripts import find_problem
 from mhbench.running.configuration import resolve
 
 
@@ -50,9 +51,7 @@ def catalogue() -> dict[str, Any]:
         add("algorithm", **facts, problems=suited)
     for name, suite in suites.items():
         problem = (
-            suite.problem
-            if isinstance(suite.problem, str)
-            else registry.find_problem(suite.problem)[0]
+            suite.problem if isinstance(suite.problem, str) else find_problem(suite.problem)[0]
         )
         add(
             "suite",

@@ -4,7 +4,6 @@ import dataclasses
 import json
 import math
 import random
-from collections.abc import Sequence
 from typing import Any
 
 from mhbench.core import registry
@@ -16,6 +15,8 @@ from mhbench.core.record import Outcome
 from mhbench.core.referee import cross_check
 from mhbench.core.suite import Case, Suite
 from mhbench.plugin_tools.probes import Watched, probe_construction, probe_moves
+from mhbench.reading.instances import load
+from mhbench.reading.scripts import find_problem, from_file, is_file_spec
 from mhbench.running.configuration import Configuration, resolve
 from mhbench.running.plan import Plan
 from mhbench.running.session import Session
@@ -74,9 +75,8 @@ def examine(plugin: Any, problem: Any = None, progress: bool = False) -> list[Fi
         names = [*registry.entries("algorithm"), *registry.entries("problem")]
         if plugin.partition(":")[0] not in names:
             raise unknown("plugin", plugin, names)
-    is_problem = isinstance(plugin, Problem) or (
-        isinstance(plugin, type) and issubclass(plugin, Problem)
-    )
+    found = from_file(plugin) if is_file_spec(plugin) else plugin
+    is_problem = issubclass(found if isinstance(found, type) else type(found), Problem)
     is_problem |= (
         named
         and plugin in registry.entries("problem")
@@ -99,8 +99,10 @@ def examine(plugin: Any, problem: Any = None, progress: bool = False) -> list[Fi
 
 
 def _example(problem: Any, config: Any) -> Plan:
-    name, found = registry.find_problem(problem)
-    return Plan(Suite(name, found, [Case("example", found.example())]), None, [config])
+    name, found = find_problem(problem)
+    borrowed = type(found).example is Problem.example and found.default_suite is not None
+    example = load(found.default_suite, found).cases[0].instance if borrowed else found.example()
+    return Plan(Suite(name, found, [Case("example", example)]), None, [config])
 
 
 def _examples(config: Configuration, problem: Any) -> list[Plan]:
@@ -111,26 +113,6 @@ def _examples(config: Configuration, problem: Any) -> list[Plan]:
     if not suited:
         raise InputError(f"no installed problem offers what {config.label} needs")
     return [_example(each, config) for each in suited]
-
-
-class _Sampler:
-    """Stands in for an Optuna trial: the low ends, the high ends, or random values."""
-
-    def __init__(self, number: int) -> None:
-        self._number, self._random = number, random.Random(number)
-
-    def _share(self) -> float:
-        return self._number if self._number < 2 else self._random.random()
-
-    def suggest_float(self, name: str, low: float, high: float, log: bool) -> float:
-        share = self._share()
-        return low * (high / low) ** share if log else low + (high - low) * share
-
-    def suggest_int(self, name: str, low: int, high: int, log: bool) -> int:
-        return round(self.suggest_float(name, low, high, log))
-
-    def suggest_categorical(self, name: str, choices: Sequence[Any]) -> Any:
-        return choices[min(len(choices) - 1, int(self._share() * len(choices)))]
 
 
 class _Checker:
@@ -156,7 +138,7 @@ class _Checker:
         elif outcome.message.startswith("KernelError: "):
             self._note("kernels", plan, config, outcome.message.removeprefix("KernelError: "))
         elif outcome.status in ("timeout", "invalid", "error"):
-            wrong = "bound" if "lower bound" in outcome.message else "feasible"
+            wrong = "bound" if " bound " in outcome.message else "feasible"
             rule = {"timeout": "budget", "invalid": wrong, "error": blame}[outcome.status]
             self._note(rule, plan, config, outcome.message)
         return outcome
@@ -188,7 +170,10 @@ class _Checker:
         try:
             space = Space(config, {})
             for number in range(6 if space.dimensions and not self.faults else 0):
-                variant = config.with_settings(space.draw(_Sampler(number)))
+                # The low ends, the high ends, and then random values.
+                draw = random.Random(number).random
+                shares = [number if number < 2 else draw() for _ in space.dimensions]
+                variant = config.with_settings(space.draw(shares))
                 self._run(plan, variant, Budget(evaluations=20), blame="parameters")
         except InputError as error:
             self._note("parameters", plan, config, str(error))
@@ -202,10 +187,11 @@ class _Checker:
             if not r.lacks(plan.problem)
         ]
         best = min(
-            (x.objective for x in outcomes + found if x.objective is not None), default=math.inf
+            (plan.sign * x.objective for x in outcomes + found if x.objective is not None),
+            default=math.inf,
         )
         for outcome in outcomes:
-            if (checked := cross_check(outcome, None, best)) is not outcome:
+            if (checked := cross_check(outcome, None, best, plan.sign)) is not outcome:
                 self._note("bound", plan, config, checked.message)
 
     def problem(self, problem: Any) -> None:

@@ -20,7 +20,7 @@ def _verify(run: Run, solution: Any, claimed: float, who: str) -> None:
     if claimed == math.inf:
         return
     try:
-        true = run._problem.evaluate(run.instance, run._encode(solution))
+        true = run._evaluate(solution)
     except Infeasible as error:
         raise Violation(f"feasible: {who} gave an infeasible solution: {error}") from None
     if not math.isclose(true, claimed, rel_tol=1e-7, abs_tol=1e-9):
@@ -87,6 +87,7 @@ def probe_construction(run: Run) -> None:
 
 
 def probe_moves(run: Run) -> None:
+    run._allowed = 10**6  # An encoded problem counts each step of its search for a start.
     moves = run.use(Neighbourhood)
     cost = next(filter(math.isfinite, (moves.start() for _ in range(20))), None)
     if cost is None:

@@ -16,6 +16,7 @@ from mhbench.core.problem import Problem
 from mhbench.core.suite import Case, Reference, Suite
 from mhbench.reading.files import is_input, protect
 from mhbench.reading.references import read_references
+from mhbench.reading.scripts import find_problem, from_file
 
 _NOT_INSTANCES = {".md", ".csv", ".tsv", ".html", ".toml", ".sqlite", ".pdf", ".png", ".py"}
 _NOT_INSTANCES |= {".opt", ".tour", ".sqlite-wal", ".sqlite-shm"}
@@ -43,9 +44,9 @@ def load(instances: Any, problem: Any = None, *, references: Any = None, **optio
     shared = ("encoding", "decimal") if references is not None else ()
     plain = {name: value for name, value in options.items() if name not in shared}
     parts = [_one(item, problem, options if _has_sheets(item) else plain) for item in items]
-    names = {registry.find_problem(part.problem)[0] for part in parts}
+    names = {find_problem(part.problem)[0] for part in parts}
     if problem is not None:
-        names.add(registry.find_problem(problem)[0])
+        names.add(find_problem(problem)[0])
     if len(names) > 1:
         raise InputError(f"{parts[0].name}: instances of {' and '.join(sorted(names))} do not mix")
     suite = parts[0] if len(parts) == 1 else _merge(parts)
@@ -79,7 +80,7 @@ def _has_sheets(item: Any) -> bool:
 
 def _adapted(suite: Suite, options: Mapping[str, Any], named: bool = False) -> Suite:
     """Instances that come from no file, as their problem would have them."""
-    adapt = getattr(registry.find_problem(suite.problem)[1], "_adapt", None)
+    adapt = getattr(find_problem(suite.problem)[1], "_adapt", None)
     if adapt is not None:
         return dataclasses.replace(suite, cases=[adapt(case, options) for case in suite.cases])
     if options and named:
@@ -92,15 +93,25 @@ def _one(item: Any, problem: Any, options: Mapping[str, Any]) -> Suite:
         return _adapted(item, options)
     if not isinstance(item, str | os.PathLike):
         if problem is None:
-            raise InputError("say which problem these instances belong to")
+            raise InputError(
+                "say which problem these instances belong to, with --problem or problem="
+            )
         case = item if isinstance(item, Case) else Case("instance", item)
         return _adapted(Suite(case.name, problem, [case]), options)
     text = os.fspath(item)
+    if not os.path.exists(text) and (spec := re.fullmatch(r"([^,]+\.py:\w+)(?:/(.+))?", text)):
+        return _adapted(
+            _member(_in_script(spec[1], problem), spec[1], spec[2]), options, named=True
+        )
     head, _, member = text.partition("/")
     suites = registry.entries("suite")
     if isinstance(item, str) and head in suites and not os.path.isfile(text):
         return _adapted(_member(registry.load("suite", head), head, member), options, named=True)
     paths = [Path(text)] if os.path.exists(text) else _glob(text)
+    if not paths and Path(text).parent.is_file():  # One of the instances that a file holds.
+        whole = _one(Path(text).parent, problem, options)
+        if chosen := [case for case in whole.cases if case.name == Path(text).as_posix()]:
+            return Suite(text, problem, chosen)
     if not paths and "," in text:
         return load([part.strip() for part in text.split(",") if part.strip()], problem, **options)
     if not paths:
@@ -110,9 +121,21 @@ def _one(item: Any, problem: Any, options: Mapping[str, Any]) -> Suite:
     if problem is None:
         choices = ", ".join(registry.entries("problem"))
         raise InputError(f"say which problem {text} holds, with --problem: {choices}")
-    name, reader = registry.find_problem(problem)
+    name, reader = find_problem(problem)
     files = [file for path in paths for file in _instances_in(path)]
-    return Suite(text, problem, [_read(name, reader, file, options) for file in files])
+    return Suite(
+        text, problem, [case for file in files for case in _read(name, reader, file, options)]
+    )
+
+
+def _in_script(spec: str, problem: Any) -> Suite:
+    """A suite, a list of instances or one instance, or a function that returns one of those."""
+    found = from_file(spec)
+    try:
+        found = found() if inspect.isfunction(found) else found
+    except Exception as error:
+        raise InputError(f"{spec} failed: {type(error).__name__}: {error}") from error
+    return found if isinstance(found, Suite) else load(found, problem)
 
 
 def _member(suite: Suite, name: str, member: str) -> Suite:
@@ -159,7 +182,7 @@ def _instances_in(path: Path) -> list[Path]:
     return files
 
 
-def _read(name: str, problem: Problem, path: Path, options: Mapping[str, Any]) -> Case:
+def _read(name: str, problem: Problem, path: Path, options: Mapping[str, Any]) -> list[Case]:
     taken = list(inspect.signature(problem.read).parameters.values())[1:]
     if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in taken):
         for option in options.keys() - {parameter.name for parameter in taken}:
@@ -174,7 +197,9 @@ def _read(name: str, problem: Problem, path: Path, options: Mapping[str, Any]) -
     # Our readers note the files of a folder that they use. Another may have used any.
     for file in () if any(map(is_input, files)) else files:
         protect(file)
-    return dataclasses.replace(case, name=path.as_posix())
+    if isinstance(case, Case):
+        return [dataclasses.replace(case, name=path.as_posix())]
+    return [dataclasses.replace(each, name=f"{path.as_posix()}/{each.name}") for each in case]
 
 
 def _refer(cases: list[Case], given: Any, problem: str, options: Mapping[str, Any]) -> list[Case]:

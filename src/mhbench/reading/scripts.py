@@ -1,12 +1,15 @@
 """Loads what a user names as `file.py:Name`."""
 
 import hashlib
+import re
 import sys
 import types
 from pathlib import Path
 from typing import Any
 
+from mhbench.core import registry
 from mhbench.core.errors import InputError, unknown
+from mhbench.core.problem import Problem
 
 Script = tuple[str, str, str]
 """A user's file, as it travels to workers: module name, path and source."""
@@ -28,6 +31,30 @@ def from_file(name: str) -> Any:
     if not hasattr(module, attribute):
         raise unknown(f"name in {file}:", attribute, own)
     return getattr(module, attribute)
+
+
+def is_file_spec(name: Any) -> bool:
+    return isinstance(name, str) and re.search(r"\.py:\w+$", name) is not None
+
+
+def find_problem(problem: Any) -> tuple[str, Problem]:
+    """The name and the object of a problem given as either, or as `file.py:Name`."""
+    if isinstance(problem, str) and problem.endswith(".py"):
+        raise InputError(f"name the problem in the file too, as {problem}:MyProblem")
+    if isinstance(problem, str) and not is_file_spec(problem):
+        return problem, registry.load("problem", problem)
+    found = from_file(problem) if isinstance(problem, str) else problem
+    found = found() if isinstance(found, type) and issubclass(found, Problem) else found
+    if not isinstance(found, Problem):
+        raise InputError(f"{problem!r} is neither a problem's name nor a Problem")
+    return registry.name_of("problem", type(found)) or type(found).__name__, found
+
+
+def scripts_in(pickled: bytes) -> tuple[Script, ...]:
+    """The users' files that a worker needs, to unpickle this."""
+    names = dict.fromkeys(re.findall(rb"mhbench_script_[0-9a-f]{12}", pickled))
+    modules = [sys.modules[name.decode()] for name in names if name.decode() in sys.modules]
+    return tuple((x.__name__, str(x.__file__), x.__mhbench_source__) for x in modules)
 
 
 def run_script(script: Script) -> types.ModuleType:

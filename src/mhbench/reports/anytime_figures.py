@@ -7,6 +7,7 @@ import numpy as np
 
 from mhbench.analysis.anytime import axis, curves, effort_to_target
 from mhbench.analysis.comparison import Comparison
+from mhbench.core.record import NEGLIGIBLE
 from mhbench.reports.style import Palette, excess_scale, plain_ticks
 
 _POINTS = 72
@@ -32,8 +33,9 @@ class AnytimeFigures:
             costs, bounds = map(
                 np.array, zip(*(curves(run, self._grid) for run in runs), strict=True)
             )
+            units = np.where(np.abs(targets) > NEGLIGIBLE, np.abs(targets), 1.0)
             above, below = (
-                np.where(np.abs(gap) <= margins, 0.0, gap / np.maximum(np.abs(targets), 1e-12))
+                np.where(np.abs(gap) <= margins, 0.0, gap / units)
                 for gap in (costs - targets, targets - bounds)
             )
             found[label] = above, below
@@ -47,12 +49,15 @@ class AnytimeFigures:
         bounded = [label for label in self._labels if np.isfinite(self._curves[label][1]).any()]
         panels = figure.subplots(1, 2 if bounded else 1, squeeze=False)[0]
         titles = ("Best cost above the {}, %", "Lower bound below the {}, %")
+        if self._comparison.sign < 0:
+            titles = ("Best value below the {}, %", "Upper bound above the {}, %")
         for side, axes in enumerate(panels):
-            # A run with nothing yet counts as 100 %, so that it cannot drop out of the mean.
+            # A run with nothing yet counts as 100 % or the worst seen, and so stays in the mean.
+            shown = {x: self._curves[x][side] for x in (bounded if side else self._labels)}
+            worst = max(np.max(x, initial=1.0, where=np.isfinite(x)) for x in shown.values())
             means = {
-                label: 100
-                * np.where(np.isfinite(rows := self._curves[label][side]), rows, 1.0).mean(axis=0)
-                for label in (bounded if side else self._labels)
+                label: 100 * np.where(np.isfinite(rows), rows, worst).mean(axis=0)
+                for label, rows in shown.items()
             }
             for label, mean in means.items():
                 axes.plot(self._grid, mean, **self._palette.line(label, _POINTS))

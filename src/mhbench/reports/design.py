@@ -17,9 +17,10 @@ class Design:
 
     def write(self, path: Path) -> None:
         run = self._run
+        value, bound = ("cost", "lower bound") if run._sign > 0 else ("value", "upper bound")
         proof = [
-            ["cost", run.objective],
-            ["lower bound", run.lower_bound],
+            [value, run.objective],
+            [bound, run.lower_bound],
             ["duality gap", run.gap],
         ]
         write_tables(path, [*self.tables, Table("Proof", ["figure", "value"], proof)], run.notes)
@@ -27,5 +28,6 @@ class Design:
     def draw(self, path: Path) -> None:
         from mhbench.reports.figures import write_picture
 
-        title = f"{self._run.instance}: cost {self._run.objective:,.2f}"
+        kind = "cost" if self._run._sign > 0 else "value"
+        title = f"{self._run.instance}: {kind} {self._run.objective:,.2f}"
         write_picture(self._problem, self._case.instance, self._run.solution, title, path)

@@ -114,7 +114,7 @@ def varying_factors(comparison: Comparison) -> list[str]:
 def factors(comparison: Comparison, labels: list[str], palette: Palette, figure: Any) -> None:
     names = varying_factors(comparison)
     rows: dict[str, Callable[[RunRecord], float | None]] = {
-        "Mean cost": lambda run: run.objective,
+        "Mean cost" if comparison.sign > 0 else "Mean value": lambda run: run.objective,
         "Mean excess, %": lambda run: 100 * comparison.excess(run),
     }
     if any(run.gap is not None for run in comparison.runs):
@@ -195,7 +195,7 @@ def sweeps(comparison: Comparison, labels: Sequence[str], palette: Palette, figu
 def history(tuning: Tuning, figure: Any) -> None:
     trials, weights = figure.subplots(1, 2, width_ratios=(3, 2))
     for state, marker, title in (
-        ("complete", "o", "Finished"),
+        ("complete", "o", "Finalist"),
         ("pruned", "x", "Stopped early (estimate)"),
     ):
         own = [trial for trial in tuning.trials if trial["state"] == state]
@@ -207,7 +207,7 @@ def history(tuning: Tuning, figure: Any) -> None:
             markersize=4,
             label=title,
         )
-    finished = [t["value"] if t["state"] == "complete" else math.inf for t in tuning.trials]
+    finished = [trial["value"] for trial in tuning.trials]
     trials.step(
         range(len(finished)),
         np.minimum.accumulate(finished),

@@ -31,7 +31,8 @@ def render(results: ResultSet) -> str:
         for comparison in results._comparisons
     ]
     tunings = [
-        (found, tables.tuning(found), figures.tuning_drawing(found)) for found in results.tunings
+        (found, (tables.tuning(found), tables.ablation(found)), figures.tuning_drawing(found))
+        for found in results.tunings
     ]
     template = environment.get_template("report.html.jinja")
     return template.render(sections=sections, tunings=tunings, most_lines=figures.MOST_LINES)

@@ -12,7 +12,7 @@ from typing import Any
 from mhbench.analysis.anytime import COST, EVALUATIONS
 from mhbench.analysis.comparison import Comparison
 from mhbench.core.errors import InputError
-from mhbench.core.record import RunRecord
+from mhbench.core.record import RunRecord, cost_trace
 from mhbench.reading.files import replacing, write_file
 from mhbench.reports.result_set import ResultSet
 
@@ -56,16 +56,16 @@ def _files(results: ResultSet) -> Iterator[tuple[str, str]]:
 
 def _points(comparison: Comparison, run: RunRecord) -> list[tuple[int, float]]:
     """Readers need a row at evaluation 1, so a run with nothing yet gets twice the worst cost."""
-    trace = [point for point in run.trace if point[COST] is not None] if run.status == "ok" else []
+    trace = cost_trace(run._trace, comparison.sign) if run.status == "ok" else []
+    trace = [point for point in trace if point[COST] is not None]
     worst = max([comparison.targets.get(run.instance, 1.0), *(point[COST] for point in trace[:1])])
-    if run.objective is None:
-        worst *= (1 + comparison.excess(run)) / 2
-    best = {1: 2.0 * worst}
+    size = abs(worst) or 1.0
+    best = {1: worst + size * (comparison.excess(run) if run.objective is None else 1.0)}
     for point in trace:
         if point[COST] < min(best.values()):
             best[max(1, point[EVALUATIONS])] = float(point[COST])
     best.setdefault(max(1, run.evaluations), min(best.values()))
-    return list(best.items())
+    return [(evaluations, comparison.sign * cost) for evaluations, cost in best.items()]
 
 
 def _meta(
@@ -77,7 +77,7 @@ def _meta(
 ) -> dict[str, Any]:
     described = []
     for own in points:
-        evaluations, cost = min(own, key=lambda point: point[1])
+        evaluations, cost = min(own, key=lambda point: comparison.sign * point[1])
         described.append(
             {"instance": 1, "evals": own[-1][0], "best": {"evals": evaluations, "y": cost, "x": []}}
         )
@@ -86,7 +86,7 @@ def _meta(
         "suite": comparison.suite,
         "function_id": function,
         "function_name": runs[0].instance,
-        "maximization": False,
+        "maximization": comparison.sign < 0,
         "algorithm": {"name": runs[0].label, "info": f"{comparison.problem}, {comparison.budget}"},
         "attributes": ["evaluations", "raw_y"],
         "scenarios": [{"dimension": 1, "path": data, "runs": described}],

@@ -73,10 +73,12 @@ def plain_ticks(axis: Any) -> None:
     axis.set_major_formatter(
         ticker.FuncFormatter(
             lambda value, _: (
-                f"{value:,.10g}" if value >= 1 else f"{value:.6f}".rstrip("0").rstrip(".")
+                f"{value:,.5g}" if abs(value) >= 1 else f"{value:.6f}".rstrip("0").rstrip(".")
             )
         )
     )
+    if axis.get_scale() == "symlog":
+        axis.get_major_locator().set_params(numticks=6 if axis.axis_name == "x" else 10)
     axis.set_minor_formatter(ticker.NullFormatter())
 
 

@@ -3,11 +3,13 @@
 import dataclasses
 from collections import Counter
 from collections.abc import Sequence
-from statistics import fmean
+from functools import partial
+from statistics import fmean, stdev
 from typing import Any
 
 from mhbench.analysis.comparison import Comparison
 from mhbench.analysis.summary import summarise
+from mhbench.core.record import NEGLIGIBLE
 from mhbench.core.text import printable
 
 _MOST_FAILURES = 50
@@ -48,22 +50,32 @@ def number(value: float | None, digits: int = 2) -> Cell:
     return Cell("–") if value is None else Cell(f"{value:,.{digits}f}", value)
 
 
+def amount(value: float | None) -> Cell:
+    """Two decimals, or four digits of a small value."""
+    return Cell(f"{value:.4g}", value) if value and abs(value) < 1 else number(value)
+
+
 def _mark_best(cells: Sequence[Cell], highest: bool = False) -> None:
     measured = [cell for cell in cells if cell.value is not None]
-    if len(measured) > 1:
+    if len({cell.text for cell in measured}) > 1:
         leader = (max if highest else min)(measured, key=lambda cell: cell.value or 0.0)
         for cell in measured:
             cell.best = cell.text == leader.text
 
 
 def summary(comparison: Comparison) -> Grid:
-    rows, notes, figures = [], [f"Excess is over the {comparison.against}."], summarise(comparison)
+    side = "over" if comparison.sign > 0 else "the shortfall from"
+    rows, notes, figures = (
+        [],
+        [f"Excess is {side} the {comparison.against}."],
+        summarise(comparison),
+    )
     failed = any(row["failed"] for row in figures)
     for row in figures:
         gap = percent(row["mean_gap"])
         if row["mean_gap"] is None and row["mean_gap_to_best_bound"] is not None:
             gap = Cell(f"({percent(row['mean_gap_to_best_bound']).text})")
-            notes.append("A gap in brackets uses another algorithm's bound.")
+            notes.append("A gap in brackets uses the best bound known.")
         if row["published"]:
             notes.append("Published rows are from the literature, not measured here.")
         rows.append(
@@ -77,8 +89,13 @@ def summary(comparison: Comparison) -> Grid:
                 *[Cell(str(row["failed"]), row["failed"])] * failed,
             ]
         )
-    for column in range(1, 6):
-        _mark_best([row[column] for row in rows[: len(comparison.algorithms)]], highest=column == 1)
+    measured = rows[: len(comparison.algorithms)]
+    for column in range(1, 5):
+        _mark_best([row[column] for row in measured], highest=column == 1)
+    # It is no merit to be quick to a poor solution.
+    _mark_best([row[5] for row in measured if row[2].best] or [row[5] for row in measured])
+    if any(abs(target) <= NEGLIGIBLE for target in comparison.targets.values()):
+        notes.append("Where that is zero, excess is the plain difference: 100 % is 1.")
     notes += ["A failed run counts as at least 100 % excess."] * failed
     header = [
         "Algorithm",
@@ -102,7 +119,10 @@ def instances(comparison: Comparison) -> Grid:
                 cell.text = runs[0].status
             cells.append(cell)
         _mark_best(cells if instance in comparison.found else [])
-        known = number(comparison.targets.get(instance)), number(comparison.bounds.get(instance))
+        known = [
+            number(cost and comparison.sign * cost)
+            for cost in (comparison.targets.get(instance), comparison.bounds.get(instance))
+        ]
         rows.append([name(instance), *known, *cells])
     header = [
         "Instance",
@@ -111,6 +131,27 @@ def instances(comparison: Comparison) -> Grid:
         *map(printable, comparison.algorithms),
     ]
     return Grid("Instances", header, rows, "Each algorithm's mean excess, in per cent.")
+
+
+def costs(comparison: Comparison) -> Grid:
+    """The raw values, over the seeds that gave a solution."""
+    rows, sign = [], comparison.sign
+    for instance in comparison.scored:
+        own = []
+        for label in comparison.algorithms:
+            runs = comparison.cells.get((label, instance), [])
+            values = [run.objective for run in runs if run.objective is not None]
+            best = sign * min(sign * value for value in values) if values else None
+            figures = best, fmean(values) if values else None, stdev(values) if values[1:] else None
+            cells = [*map(amount, figures), Cell(f"{len(values)}/{len(runs)}")]
+            own += [[name(instance), name(label), *cells]] * bool(runs)
+        for column in (2, 3):
+            _mark_best([row[column] for row in own], highest=sign < 0)
+        rows += own
+    header = ["Instance", "Algorithm", "Best", "Mean", "Standard deviation", "Solved"]
+    return Grid(
+        "Costs" if sign > 0 else "Values", header, rows, "Over the seeds that gave a solution.", 2
+    )
 
 
 def _span(interval: Sequence[float] | None, show: Any) -> Cell:
@@ -129,43 +170,27 @@ def ranks(comparison: Comparison) -> Grid:
     return Grid("Ranks", header, rows, f"{note}The unit is the {found['unit']}.")
 
 
-def pairs(comparison: Comparison) -> Grid:
-    rows = []
-    measures = {
-        "excess": "excess %",
-        "seconds": "seconds to target",
-        "evaluations": "evaluations to target",
-    }
-    for pair in comparison.assessment["pairs"]:
-        show: Any = percent if pair["measure"] == "excess" else lambda value: number(value, 4)
-        names = (
-            pair["first"],
-            pair["second"],
-            pair["better"] or "no evidence",
-            measures[pair["measure"]],
-        )
-        adjusted = Cell(f"{pair['adjusted_p']:.2g}", pair["adjusted_p"])
-        figures = (
-            show(pair["difference"]),
-            _span(pair["interval"], show),
-            number(pair["effect"]),
-            adjusted,
-        )
-        rows.append([*map(name, names), *figures])
-    test = "Wilcoxon" if comparison.assessment["unit"] == "instance" else "Mann-Whitney"
-    header = [
-        "First",
-        "Second",
-        "Better",
-        "Measure",
-        "Difference",
-        "95 % interval",
-        "Effect",
-        "Adjusted p",
-    ]
-    note = f"{test} tests with Holm's correction. "
+def pairs(comparison: Comparison, on_cost: bool = True) -> Grid:
+    """The pairs that were tested on cost, or those that tie on it and were tested on effort."""
+    found, rows = comparison.assessment, []
+    show: Any = percent if on_cost else lambda value: number(value, 4)
+    for pair in found["pairs"]:
+        if (pair["measure"] == "excess") == on_cost:
+            names = pair["first"], pair["second"], pair["better"] or "no evidence"
+            figures = (
+                show(pair["difference"]),
+                _span(pair["interval"], show),
+                number(pair["effect"]),
+            )
+            adjusted = Cell(f"{pair['adjusted_p']:.2g}", pair["adjusted_p"])
+            rows.append([*map(name, names), *figures, adjusted])
+    effort = "seconds" if comparison.budget.time is not None else "evaluations"
+    difference = "Difference in " + ("excess %" if on_cost else f"{effort} to target")
+    header = ["First", "Second", "Better", difference, "95 % interval", "Effect", "Adjusted p"]
+    note = "Wilcoxon" if found["unit"] == "instance" else "Mann-Whitney"
+    note += " tests with Holm's correction. "
     note += "The effect is the rank-biserial correlation; below 0 favours the first."
-    return Grid("Pairs", header, rows, note, text_columns=4)
+    return Grid("Pairs" if on_cost else "Pairs that tie on cost", header, rows, note, 3)
 
 
 def failures(comparison: Comparison) -> Grid:
@@ -189,7 +214,8 @@ def failures(comparison: Comparison) -> Grid:
 
 
 def every_table(comparison: Comparison) -> list[Grid]:
-    grids = [make(comparison) for make in (summary, ranks, pairs, failures, instances)]
+    tied = partial(pairs, on_cost=False)
+    grids = [make(comparison) for make in (summary, ranks, pairs, tied, failures, instances, costs)]
     return [grid for grid in grids if grid.rows]
 
 
@@ -203,6 +229,13 @@ def provenance(comparison: Comparison) -> list[str]:
             for facts in origins
         }
     )
+
+
+def ablation(found: Any) -> Grid:
+    """The score as a `Tuning`'s settings take the place of the defaults, one after another."""
+    rows = [[name(step["change"]), number(step["score"], 4)] for step in found.ablation]
+    note = "Each row keeps the changes above it. The scores are on some of the validation's runs."
+    return Grid("From the defaults to the winner", ["Change", "Score"], rows, note)
 
 
 def tuning(found: Any) -> Grid:
@@ -224,6 +257,9 @@ def tuning(found: Any) -> Grid:
         f"tuned {check['tuned']:.4g}; difference {check['difference']:.3g}, "
         f"95 % interval {check['interval'][0]:.3g} to {check['interval'][1]:.3g}."
     )
+    if "default_excess" in check:
+        before, after = (percent(check[f"{side}_excess"]).text for side in ("default", "tuned"))
+        note += f" Mean final excess: defaults {before} %, tuned {after} %."
     title = f"Tuning of {found.algorithm} on {found.suite}: "
     title += f"trial {found.best_trial} of {len(found.trials)} won"
     return Grid(printable(title), ["Parameter", "Best", "First trial", "Importance"], rows, note)

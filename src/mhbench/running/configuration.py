@@ -3,7 +3,6 @@
 import copy
 import dataclasses
 import re
-import sys
 import types
 from collections.abc import Iterable, Mapping
 from functools import cached_property
@@ -13,15 +12,17 @@ from typing import Any
 import cloudpickle
 
 from mhbench.core import registry
+from mhbench.core.capabilities import Objective
 from mhbench.core.errors import InputError, unknown
 from mhbench.core.params import parameters, show, split_list
 from mhbench.core.problem import Problem
-from mhbench.reading.scripts import Script, from_file
+from mhbench.reading.scripts import Script, from_file, scripts_in
 from mhbench.reading.settings_file import read_settings
 from mhbench.running import fingerprint
 
 _FILE_SPEC = re.compile(r"(?P<name>.+\.py:\w+|.+\.toml)(?::(?P<settings>.*))?")
 USUAL = ("as", "acs", "mmas", "ras", "lh", "acs-lh")
+CONTROLS = ("greedy", "restarts")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -59,12 +60,9 @@ class Configuration:
         except Exception as error:
             raise InputError(f"{self.label} cannot be sent to a worker process: {error}") from error
 
-    @property
-    def script(self) -> Script | None:
-        module = sys.modules.get(getattr(self.base, "__module__", ""))
-        if module is None or not hasattr(module, "__mhbench_source__"):
-            return None
-        return module.__name__, str(module.__file__), module.__mhbench_source__
+    @cached_property
+    def scripts(self) -> tuple[Script, ...]:
+        return scripts_in(self.pickled)
 
     def with_settings(
         self, settings: Mapping[str, Any], label: str | None = None
@@ -106,13 +104,17 @@ def resolve(given: Any, label: str | None = None) -> Configuration:
     return dataclasses.replace(config, label=label or config.spec)
 
 
+def usual(problem: Problem) -> list[Configuration]:
+    names = [*USUAL, *["ils"] * (Objective in problem.offers)]
+    if not (suited := [config for config in map(resolve, names) if not config.lacks(problem)]):
+        raise InputError("none of the usual algorithms suits this problem; name some")
+    return suited
+
+
 def resolve_all(given: Any, problem: Problem) -> list[Configuration]:
     """Configurations for a list, comma-separated specs, or a mapping from labels."""
     if given is None:
-        usual = [config for config in map(resolve, USUAL) if not config.lacks(problem)]
-        if not usual:
-            raise InputError("none of the usual algorithms suits this problem; name some")
-        return usual
+        return usual(problem) + [c for c in map(resolve, CONTROLS) if not c.lacks(problem)]
     if isinstance(given, str):
         given = split_list(given)
     if isinstance(given, Mapping):

@@ -123,12 +123,13 @@ def _report(line: bytes, run: Run) -> None:
     built = max(
         0, message.get("evaluations", run.evaluations + ("solution" in message)) - run.evaluations
     )
+    value = message.get("objective")
     if "solution" in message:
-        run.report(message["solution"], message.get("objective"), evaluations=built)
+        run.report(message["solution"], value and run._sign * value, evaluations=built)
     else:
         run.count(built)
-    if message.get("lower_bound") is not None:
-        run.report_bound(message["lower_bound"])
+    if (bound := message.get("lower_bound", message.get("upper_bound"))) is not None:
+        run.report_bound(run._sign * bound)
 
 
 def _kill(process: "subprocess.Popen[bytes]") -> None:

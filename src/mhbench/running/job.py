@@ -35,7 +35,7 @@ class Job:
     pickled: bytes | None
     """The pickled problem and instance; None if the worker already has them."""
     algorithm: bytes
-    script: Script | None
+    scripts: tuple[Script, ...]
     seed: int
     budget: Budget
     limits: Limits

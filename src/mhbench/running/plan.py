@@ -2,6 +2,7 @@
 
 import dataclasses
 import hashlib
+import os
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
@@ -11,13 +12,19 @@ import cloudpickle
 
 from mhbench.core import registry
 from mhbench.core.budget import Budget
-from mhbench.core.errors import InputError, whole_number
+from mhbench.core.capabilities import LocalSearch
+from mhbench.core.errors import InputError, unknown, whole_number
+from mhbench.core.problem import sign_of
+from mhbench.core.suite import Suite
 from mhbench.reading.instances import load
+from mhbench.reading.scripts import find_problem, scripts_in
 from mhbench.running import fingerprint
 from mhbench.running.configuration import Configuration, resolve_all
 from mhbench.running.job import Job, Limits
 
 MOST_RUNS = 5_000_000
+_PLAIN_SHARE = 0.4
+"""Of a suite's usual time, what runs with no local search get."""
 
 Task = tuple[int, Configuration, int]
 """An instance's place in its suite, an algorithm and a seed."""
@@ -60,7 +67,13 @@ class Plan:
     ) -> None:
         self.options = dict(options or {})
         self.suite = suite = load(instances, problem, **self.options)
-        self.problem_name, self.problem = registry.find_problem(suite.problem)
+        self.problem_name, self.problem = find_problem(suite.problem)
+        # How a command names the problem; a suite from a file brings its own.
+        self._problem_spec = next((x for x in (problem, suite.problem) if isinstance(x, str)), None)
+        self.sign, self.baseline = sign_of(self.problem), ""
+        self._typed = all(
+            map(_can_be_typed, instances if isinstance(instances, list) else [instances])
+        )
         self.configs = resolve_all(algorithms, self.problem)
         for config in self.configs:
             config.require(self.problem_name, self.problem)
@@ -73,6 +86,12 @@ class Plan:
         self.swept: Mapping[str, Sequence[str]] = {}
         """For each label from a grid, the parameters that the grid varies."""
         self._pickled = (-1, b"")
+
+    def test_against(self, baseline: str | None) -> None:
+        labels = [config.label for config in self.configs]
+        if baseline is not None and baseline not in labels:
+            raise unknown("baseline", baseline, labels)
+        self.baseline = baseline or ""
 
     @property
     def size(self) -> int:
@@ -102,12 +121,19 @@ class Plan:
                 self._pickled = index, cloudpickle.dumps((self.problem, case.instance))
             except Exception as error:
                 raise InputError(f"{case.name} cannot be sent to a worker: {error}") from error
+            self._scripts = scripts_in(self._pickled[1])
         instance = self.digests[index] + self.code, self._pickled[1]
-        return Job(*instance, config.pickled, config.script, seed, self.budget, limits)
+        return Job(
+            *instance, config.pickled, self._scripts + config.scripts, seed, self.budget, limits
+        )
 
     def compare_command(self, configs: Sequence[Configuration], seeds: int = 3) -> str:
         """The command that runs `configs` on these instances, with this budget."""
-        flags = {"instances": self.suite.name, "problem": self.problem_name, "seeds": seeds}
+        problem = self._problem_spec or registry.name_of("problem", type(self.problem))
+        named = all(".py:" in c.name or c.name in registry.entries("algorithm") for c in configs)
+        if not (self._typed and named and (problem or ".py:" in self.suite.name)):
+            return "# Made from Python objects, which no command can name: run that script again."
+        flags = {"instances": self.suite.name, "problem": problem, "seeds": seeds}
         flags |= {"algorithms": ",".join(dict.fromkeys(config.spec for config in configs))}
         words = [
             word
@@ -125,6 +151,8 @@ class Plan:
             "title": self.title,
             "command": self.command,
             "problem": self.problem_name,
+            "sign": self.sign,
+            "baseline": self.baseline,
             "suite": suite.name,
             "independent": suite.independent,
             "budget": dataclasses.asdict(self.budget),
@@ -151,3 +179,46 @@ class Plan:
                 for config in self.configs
             ],
         }
+
+
+def _can_be_typed(instances: Any) -> bool:
+    if isinstance(instances, Suite):
+        registered = instances.name.partition("/")[0] in registry.entries("suite")
+        return (
+            registered
+            or ".py:" in instances.name
+            or all(os.path.exists(case.name) for case in instances.cases)
+        )
+    return isinstance(instances, str | os.PathLike)
+
+
+def plans_for(
+    instances: Any,
+    problem: Any,
+    algorithms: Any,
+    seeds: Any,
+    time: float | None,
+    evaluations: int | None,
+    options: Mapping[str, Any] | None,
+    baseline: str | None,
+) -> list[Plan]:
+    """A comparison's plan and, if it names no algorithms, a shorter one with no local search."""
+    first = Plan(
+        instances, problem, algorithms, 3 if seeds is None else seeds, time, evaluations, options
+    )
+    first.test_against(baseline)
+    if algorithms is not None or LocalSearch not in first.problem.offers:
+        return [first]
+    plain = [c.with_settings({"local_search": False}) for c in first.configs if c.name != "ils"]
+    if time is None and evaluations is None:
+        time = float(f"{_PLAIN_SHARE * first.suite.seconds:.3g}")
+    second = Plan(first.suite, None, plain, 1 if seeds is None else first.seeds, time, evaluations)
+    second.options, second._typed, second.title = (
+        first.options,
+        first._typed,
+        "Without local search",
+    )
+    second._problem_spec = first._problem_spec
+    second.command = second.compare_command(plain, len(second.seeds))
+    second.test_against(next((c.label for c in plain if c.name == baseline), None))
+    return [first, second]

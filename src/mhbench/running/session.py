@@ -1,6 +1,7 @@
 """Joins a store and a runner: finds which runs are missing, does those, and keeps them."""
 
-from collections.abc import Iterable, Iterator
+import dataclasses
+from collections.abc import Container, Iterable, Iterator
 from pathlib import Path
 from typing import Any, Self
 
@@ -108,12 +109,19 @@ class Session:
                 advance()
         return description
 
-    def run(self, plan: Plan, tasks: Iterable[Task], machine: str) -> Iterator[Task]:
-        """Run `tasks`, yielding each once the store has it."""
+    def run(
+        self, plan: Plan, tasks: Iterable[Task], machine: str, trying: Container[str] = ()
+    ) -> Iterator[Task]:
+        """Run `tasks`, yielding each once the store has it.
+
+        Settings that an algorithm refuses are an error, unless we are only `trying` that label.
+        """
         budget, jobs = plan.budget, ((task, plan.job(task, self.limits)) for task in tasks)
         for task, outcome, facts in self.runner.run(jobs):
             index, config, seed = task
-            if outcome.status == REFUSED:
+            if outcome.status == REFUSED and config.label in trying:
+                outcome = dataclasses.replace(outcome, status="error")
+            elif outcome.status == REFUSED:
                 raise InputError(f"{config.label}: {outcome.message}")
             names = (plan.problem_name, plan.suite.cases[index].name, config.name)
             about = (*names, to_json(config.params), seed, budget.time, budget.evaluations)

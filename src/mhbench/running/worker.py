@@ -49,8 +49,8 @@ class _Worker:
     def run(self, job: Job) -> Outcome:
         self._allow(_SET_UP_SECONDS)
         try:
-            if job.script is not None:
-                run_script(job.script)
+            for script in job.scripts:
+                run_script(script)
             if job.instance_key != self._key:
                 self._key, self._instance = "", None
                 self._instance = PreparedInstance(*cloudpickle.loads(job.pickled))

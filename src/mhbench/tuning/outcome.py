@@ -30,6 +30,10 @@ class Tuning:
     validation: dict[str, Any]
     trials: list[dict[str, Any]] = dataclasses.field(repr=False)
     """Each trial's `number`, `state`, `params`, `value`, `runs` and `failures`."""
+    recommended: str = ""
+    """The spec to use: the winner's if it was shown to be better, and else the defaults'."""
+    ablation: list[dict[str, Any]] = dataclasses.field(default_factory=list)
+    """From the defaults to the winner: each `change`, and the `score` with it and those before."""
 
     def save(self, path: str | Path) -> None:
         """Write the winner as a settings file, whose path then serves as an algorithm spec."""

@@ -1,105 +1,122 @@
-"""One trial: drawing its settings, and racing them against the best so far."""
+"""The search: generations of trials, and a last race of the leaders on fresh pairs.
 
-import datetime
-import hashlib
-import warnings
-from collections.abc import Sequence
-from statistics import fmean
+Its batches have fixed sizes and its draws fixed seeds, so the number of jobs cannot change it,
+and a repeat finds every run in the store.
+"""
 
-import optuna
-from optuna.trial import FrozenTrial, TrialState, create_trial
+import dataclasses
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
 
-from mhbench.core.errors import InputError
-from mhbench.tuning.objectives import FAILED
-from mhbench.tuning.scorer import Scorer
+import numpy as np
+from scipy import stats
+
+from mhbench.running.configuration import Configuration
+from mhbench.tuning.proposals import propose
+from mhbench.tuning.scorer import Result, Scorer
 from mhbench.tuning.setup import Setup
+from mhbench.tuning.surrogate import Surrogate
 
-_BLOCK = 4
-"""Runs between the pruner's decisions. It is fixed, so that `--jobs` cannot change a study."""
-
-_P_THRESHOLD = 0.1
-
-
-def estimates(
-    trials: Sequence[FrozenTrial], sampler: optuna.samplers.BaseSampler | None = None
-) -> optuna.Study:
-    """A study in which every trial is complete, those stopped early with an estimate."""
-    study = optuna.create_study(sampler=sampler)
-    study.add_trials(
-        create_trial(params=t.params, distributions=t.distributions, value=t.user_attrs["estimate"])
-        for t in trials
-    )
-    return study
+# Trials and pairs: a generation's newcomers, its leaders, and the two stages of the last race.
+_NEWCOMERS, _LEADERS, _FINAL = (8, 4), (4, 8), ((8, 8), (4, 16))
+_MODELLED = 250
 
 
-def _sampler(setup: Setup, number: int) -> optuna.samplers.BaseSampler:
-    """Seeded by the trial's number, so that a resumed study goes on as an unbroken one would."""
-    seed = int.from_bytes(hashlib.sha256(f"{setup.seed} {number}".encode()).digest()[:4])
-    if setup.sampler == "random":
-        return optuna.samplers.RandomSampler(seed)
-    return optuna.samplers.TPESampler(seed=seed)
+@dataclasses.dataclass(eq=False)
+class Trial:
+    number: int
+    settings: dict[str, Any]
+    config: Configuration
+    results: list[Result] = dataclasses.field(default_factory=list)
+    value: float = math.inf
+    """Its mean score, corrected for how hard its instances were."""
+    rank: float = math.inf
+    """What it is chosen by: its value, steadied by those of similar trials."""
+    finalist: bool = False
 
 
-def run_trial(setup: Setup, scorer: Scorer, earlier: Sequence[FrozenTrial]) -> FrozenTrial:
-    """The next trial, finished. The first one has the defaults."""
-    started, failures = datetime.datetime.now(), len(scorer.failures)
-    asked = estimates(earlier, _sampler(setup, len(earlier))).ask() if earlier else None
-    settings = setup.space.draw(asked)
-    leader = min(
-        (t for t in earlier if t.state == TrialState.COMPLETE),
-        key=lambda t: t.value or 0.0,
-        default=None,
-    )
-    scores = _race(setup, scorer, settings, leader)
-    finished, estimate = len(scores) == len(setup.race), fmean(scores)
-    if leader is not None and not finished:
-        # The leader's score, plus how far this trial was behind it on the runs that they share.
-        shared = fmean(leader.intermediate_values[step] for step in range(len(scores)))
-        estimate += (leader.value or 0.0) - shared
-    searched = [
-        d for d in setup.space.dimensions if d.name in settings and d.holds(settings[d.name])
-    ]
-    trial = create_trial(
-        state=TrialState.COMPLETE if finished else TrialState.PRUNED,
-        value=estimate,
-        params={dimension.name: settings[dimension.name] for dimension in searched},
-        distributions={dimension.name: dimension.distribution() for dimension in searched},
-        intermediate_values=dict(enumerate(scores)),
-        user_attrs={
-            "settings": settings,
-            "estimate": estimate,
-            "references": dict(scorer.references),
-            "failures": scorer.failures[failures:],
-        },
-    )
-    trial.datetime_start = started
-    return trial
+class Race:
+    def __init__(self, setup: Setup, scorer: Scorer) -> None:
+        self._setup, self._scorer, self._pairs = setup, scorer, setup.pairs()
+        self._left = setup.max_runs or math.inf
+        self.trials: list[Trial] = []
+        self.surrogate: Surrogate | None = None
+
+    def search(self, total: int, advance: Callable[[], None]) -> Trial:
+        """Make up to `total` trials, and return the winner."""
+        setup, final = self._setup, sum(trials * pairs for trials, pairs in _FINAL)
+        reserve = int(min(final, self._left / 4))
+        self._left -= reserve
+        while count := int(
+            min(_NEWCOMERS[0], total - len(self.trials), self._left / _NEWCOMERS[1])
+        ):
+            known = [(trial.settings, trial.rank) for trial in self.trials]
+            drawn = enumerate(propose(setup, known, self.surrogate, count), len(known))
+            new = [
+                Trial(k, settings, setup.config.with_settings(settings)) for k, settings in drawn
+            ]
+            if not new:
+                break  # The space has no more to try.
+            self.trials += new
+            self._run(new, _NEWCOMERS[1])
+            # Leaders that are already well measured leave their place to the next.
+            leaders = [t for t in self._best(3 * _LEADERS[0]) if len(t.results) < 5 * _LEADERS[1]]
+            self._run(leaders[: _LEADERS[0]], _LEADERS[1])
+            for _ in new:
+                advance()
+        spare, field = self._left + reserve, self.trials
+        for stage, (size, pairs) in enumerate(_FINAL):
+            self._left = spare / (len(_FINAL) - stage)
+            field = [trial for trial in self._best(len(self.trials)) if trial in field][:size]
+            spare -= self._run(field, pairs)
+        for trial in field:
+            trial.finalist = True
+        return min(field, key=lambda trial: (trial.value, trial.number))
+
+    def _best(self, count: int) -> list[Trial]:
+        return sorted(self.trials, key=lambda trial: (trial.rank, trial.number))[:count]
+
+    def _run(self, trials: Sequence[Trial], count: int) -> int:
+        """Give these trials the same new pairs, and return how many runs that took."""
+        if not trials or not (count := int(min(count, self._left / len(trials)))):
+            return 0
+        pairs = list(itertools.islice(self._pairs, count))
+        for trial, results in zip(
+            trials, self._scorer.run([t.config for t in trials], pairs), strict=True
+        ):
+            trial.results += results
+        self._left -= count * len(trials)
+        self._estimate()
+        return count * len(trials)
+
+    def _estimate(self) -> None:
+        trials = self.trials
+        owners = np.array([trial.number for trial in trials for _ in trial.results])
+        results = [result for trial in trials for result in trial.results]
+        instances = np.unique([index for index, _ in results], return_inverse=True)[1]
+        scores, counts = np.array(list(map(self._scorer.score, results))), np.bincount(owners)
+        adjusted = scores - _hardness(scores, owners, instances)
+        # On a scale of ranks, failures and wild settings cannot drown the differences that matter.
+        normal = stats.norm.ppf((stats.rankdata(adjusted.round(12)) - 0.5) / len(adjusted))
+        means = np.bincount(owners, normal) / counts
+        noise = ((normal - means[owners]) ** 2).sum() / max(1, len(normal) - len(trials))
+        for trial, value in zip(trials, np.bincount(owners, adjusted) / counts, strict=True):
+            trial.value, trial.rank = float(value), math.inf
+        kept, space = np.argsort(means, kind="stable")[:_MODELLED], self._setup.space
+        points = np.array([space.point(trials[number].settings) for number in kept])
+        categorical = np.array([dimension.choices is not None for dimension in space.dimensions])
+        self.surrogate = Surrogate(points, means[kept], noise / counts[kept], categorical)
+        for number, rank in zip(kept, self.surrogate.fitted(), strict=True):
+            trials[number].rank = round(float(rank), 9)
 
 
-def _race(
-    setup: Setup, scorer: Scorer, settings: dict[str, object], leader: FrozenTrial | None
-) -> list[float]:
-    try:
-        config = setup.config.with_settings(settings)
-    except InputError as error:  # The algorithm's own checks refuse this combination.
-        scorer.failures.append(f"error: {error}")
-        return [FAILED] * (len(setup.race) if leader is None else 1)
-    rivals = optuna.create_study()
-    rivals.add_trials([] if leader is None else [leader])
-    scores: list[float] = []
-    for first in range(0, len(setup.race), _BLOCK):
-        try:
-            scores += scorer.scores([config], setup.race[first : first + _BLOCK])[0]
-        except InputError as error:
-            if leader is None or not str(error).startswith(config.label):
-                raise
-            scorer.failures.append(f"error: {error}")
-            return [FAILED]
-        running = create_trial(
-            state=TrialState.RUNNING, intermediate_values=dict(enumerate(scores))
-        )
-        with warnings.catch_warnings(action="ignore"):
-            pruner = optuna.pruners.WilcoxonPruner(p_threshold=_P_THRESHOLD)
-            if leader is not None and pruner.prune(rivals, running):
-                break
-    return scores
+def _hardness(scores: Any, owners: Any, instances: Any) -> Any:
+    """Each run's part that is due to its instance, by a median polish. It averages zero."""
+    members = [instances == index for index in range(instances.max() + 1)]
+    skills = np.zeros(owners.max() + 1)
+    for _ in range(12):
+        effects = np.array([np.median((scores - skills[owners])[own]) for own in members])
+        skills = np.bincount(owners, scores - effects[instances]) / np.bincount(owners)
+    return (effects - effects.mean())[instances]

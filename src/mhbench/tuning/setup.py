@@ -1,12 +1,13 @@
 """What is to be tuned, on which runs, and which are held back to validate it."""
 
 import dataclasses
-import math
+import itertools
 import random
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from mhbench.core.errors import InputError, unknown, whole_number
+from mhbench.core.suite import Suite
 from mhbench.running import fingerprint
 from mhbench.running.plan import Plan
 from mhbench.tuning.objectives import OBJECTIVES
@@ -16,8 +17,7 @@ Pair = tuple[int, int]
 """An instance's place in the suite, and a seed."""
 
 TRIALS = 40
-_RACE_RUNS = range(12, 25)
-_VALIDATION_RUNS = range(30, 61)
+_FEWEST_RUNS = 12
 _HELD_OUT = 0.4
 
 
@@ -31,6 +31,8 @@ class Setup:
         objective: str = "anytime",
         sampler: str = "tpe",
         max_runs: int | None = None,
+        constraints: Sequence[str] = (),
+        test_instances: Any = None,
     ) -> None:
         if objective not in OBJECTIVES:
             raise unknown("objective", objective, OBJECTIVES)
@@ -40,29 +42,41 @@ class Setup:
         self.trials, self.seed = whole_number("trials", trials, 1), whole_number("seed", seed, 0)
         self.budget = plan.budget
         self.objective, self.sampler = objective, sampler
-        self.space = Space(self.config, ranges or {})
+        self.space = Space(
+            self.config,
+            ranges or {},
+            [constraints] if isinstance(constraints, str) else constraints,
+        )
         if not self.space.dimensions:
             raise InputError(
                 f"{self.config.label} has no parameter left to tune; declare some with param()"
             )
-        self.race, self.validation = self._split()
         self.max_runs = (
-            None if max_runs is None else whole_number("max_runs", max_runs, len(self.race))
+            None if max_runs is None else whole_number("max_runs", max_runs, _FEWEST_RUNS)
         )
-
-    def _split(self) -> tuple[list[Pair], list[Pair]]:
+        self.first_seed = 1_000_000 + 1000 * (self.seed % 1_000_000)  # Far from `compare`'s.
         draw = random.Random(self.seed).random
-        # One instance under two names must not land on both sides.
-        distinct = {digest: index for index, digest in enumerate(self.plan.digests)}.values()
-        cases = self.plan.suite.cases
-        solvable = [i for i in distinct if not self.plan.problem.why_infeasible(cases[i].instance)]
-        if not solvable:
-            raise InputError(f"every instance of {self.plan.suite.name} is infeasible")
-        order = sorted(solvable, key=lambda _: draw())
-        held = round(_HELD_OUT * len(order))
-        first = 1_000_000 + 1000 * (self.seed % 1_000_000)  # Far from the seeds of `compare`.
-        race = _pairs(order[held:], first, _RACE_RUNS)
-        return race, _pairs(order[:held] or order, first + 500, _VALIDATION_RUNS)
+        order = sorted(_usable(plan), key=lambda _: draw())
+        if test_instances is None:
+            held = round(_HELD_OUT * len(order))
+            self.test_plan, self.training, self.testing = plan, order[held:], order[:held] or order
+            return
+        options = {} if isinstance(test_instances, Suite) else plan.options
+        budget = plan.budget.time, plan.budget.evaluations
+        self.test_plan = Plan(
+            test_instances, plan.suite.problem, [self.config], 1, *budget, _reading(options)
+        )
+        self.testing = _usable(self.test_plan)
+        tested = {self.test_plan.digests[index] for index in self.testing}
+        self.training = [index for index in order if plan.digests[index] not in tested]
+        if not self.training:
+            raise InputError("the test instances leave none to tune on")
+
+    def pairs(self) -> Iterator[Pair]:
+        """Round after round of the training instances, each shuffled and on a seed of its own."""
+        draw = random.Random(self.seed + 1).random
+        for seed in itertools.count(self.first_seed + 500):
+            yield from ((index, seed) for index in sorted(self.training, key=lambda _: draw()))
 
     def name(self, machine: str) -> str:
         """The study's name, which changes with anything that would make its trials unlike."""
@@ -72,13 +86,23 @@ class Setup:
             self.plan.digests,
             references,
             [dataclasses.astuple(dimension) for dimension in self.space.dimensions],
-            (self.race, self.budget, machine, self.objective, self.sampler, self.seed),
+            [constraint.text for constraint in self.space.constraints],
+            (self.training, self.budget, machine, self.objective, self.sampler, self.seed),
         )
         return f"{self.plan.problem_name} {self.config.name} {digest[:10]}"
 
 
-def _pairs(instances: list[int], first_seed: int, runs: range) -> list[Pair]:
-    """Every instance (up to the most runs) on as many seeds as make the fewest runs."""
-    instances = instances[: runs[-1]]
-    seeds = range(first_seed, first_seed + math.ceil(runs[0] / len(instances)))
-    return [(index, seed) for seed in seeds for index in instances]
+def _reading(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The reading options, less the references, which may name no test instance."""
+    return {name: value for name, value in options.items() if name != "references"}
+
+
+def _usable(plan: Plan) -> list[int]:
+    """One instance under two names must not land on both sides."""
+    distinct = {digest: index for index, digest in enumerate(plan.digests)}.values()
+    solvable = [
+        i for i in distinct if not plan.problem.why_infeasible(plan.suite.cases[i].instance)
+    ]
+    if not solvable:
+        raise InputError(f"every instance of {plan.suite.name} is infeasible")
+    return solvable

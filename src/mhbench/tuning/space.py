@@ -1,12 +1,14 @@
 """The search space, derived from an algorithm's declared parameters."""
 
 import dataclasses
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from mhbench.core.errors import InputError, unknown
 from mhbench.core.params import Parameter, is_plain, parameters, show, split_list
 from mhbench.running.configuration import Configuration
+from mhbench.tuning.constraints import Constraint
 
 
 @dataclasses.dataclass(frozen=True)
@@ -32,15 +34,26 @@ class Dimension:
             return value
         return self.choices[0] if self.choices else min(max(value or self.low, self.low), self.high)
 
-    def suggest(self, trial: Any) -> Any:
-        """A value from an Optuna trial, short enough to be typed and so to be repeated exactly."""
+    def at(self, share: float) -> Any:
+        """The value this far along, short enough to be typed and so to be repeated exactly."""
         if self.choices is not None:
-            return trial.suggest_categorical(self.name, self.choices)
-        if self.whole:
-            return trial.suggest_int(self.name, self.low, self.high, log=self.log)
-        return self.nearest(
-            float(f"{trial.suggest_float(self.name, self.low, self.high, log=self.log):.4g}")
-        )
+            return self.choices[min(len(self.choices) - 1, int(share * len(self.choices)))]
+        low, high = self._ends
+        value = math.exp(low + share * (high - low)) if self.log else low + share * (high - low)
+        return self.nearest(round(value) if self.whole else float(f"{value:.4g}"))
+
+    def share(self, value: Any) -> float:
+        """The inverse of `at`."""
+        value = self.nearest(value)
+        if self.choices is not None:
+            return (self.choices.index(value) + 0.5) / len(self.choices)
+        low, high = self._ends
+        return ((math.log(value) if self.log else value) - low) / (high - low or 1.0)
+
+    @property
+    def _ends(self) -> tuple[float, float]:
+        low, high = self.low - 0.49 * self.whole, self.high + 0.49 * self.whole
+        return (math.log(low), math.log(high)) if self.log else (low, high)
 
     def distribution(self) -> Any:
         from optuna import distributions
@@ -54,14 +67,17 @@ class Dimension:
 class Space:
     """Settings given in the spec are fixed. A preset's are only where the search starts."""
 
-    def __init__(self, config: Configuration, ranges: Mapping[str, Any]) -> None:
+    def __init__(
+        self, config: Configuration, ranges: Mapping[str, Any], constraints: Sequence[str] = ()
+    ) -> None:
         declared = parameters(type(config.algorithm))
+        self._config, self.constraints = config, [Constraint(x, declared) for x in constraints]
         for name in ranges:
             if name not in declared:
                 raise InputError(f"ranges: {unknown('parameter', name, declared)}")
             if name in config.settings:
                 raise InputError(f"ranges: {name} is fixed in the spec, so it cannot have a range")
-        self._values = {name: _plain(getattr(config.algorithm, name)) for name in declared}
+        self._values = {name: as_choice(getattr(config.algorithm, name)) for name in declared}
         found = [
             _dimension(p, ranges.get(p.name))
             for p in declared.values()
@@ -87,20 +103,35 @@ class Space:
                 ordered.append(ready)
         return ordered
 
-    def draw(self, trial: Any | None) -> dict[str, Any]:
-        """The settings of an Optuna trial. With none, the defaults, within any narrowed range."""
+    def draw(self, shares: Sequence[float] | None) -> dict[str, Any]:
+        """The settings at a point of the unit cube. With none, the defaults, as narrowed."""
         settings: dict[str, Any] = {}
-        for dimension in self.dimensions:
+        for place, dimension in enumerate(self.dimensions):
             values = self._values | settings
             if all(values[name] in allowed for name, allowed in dimension.when.items()):
                 default = self._values[dimension.name]
-                if trial is not None:
-                    settings[dimension.name] = dimension.suggest(trial)
+                if shares is not None:
+                    settings[dimension.name] = dimension.at(float(shares[place]))
                 elif dimension.narrowed or default is not None:
                     settings[dimension.name] = (
                         dimension.nearest(default) if dimension.narrowed else default
                     )
         return settings
+
+    def point(self, settings: Mapping[str, Any]) -> list[float]:
+        """Where settings lie in the unit cube. Those left out have their defaults."""
+        values = self._values | dict(settings)
+        return [dimension.share(values[dimension.name]) for dimension in self.dimensions]
+
+    def allows(self, settings: Mapping[str, Any]) -> bool:
+        """Whether the constraints hold, and the algorithm's own checks pass."""
+        if not all(each.holds(self._values | dict(settings)) for each in self.constraints):
+            return False
+        try:
+            self._config.with_settings(settings)
+        except InputError:
+            return False
+        return True
 
 
 def _dimension(parameter: Parameter, given: Any) -> Dimension | None:
@@ -129,12 +160,12 @@ def _dimension(parameter: Parameter, given: Any) -> Dimension | None:
     if choices is None:
         low, high = parameter.kind(low), parameter.kind(high)
     log = choices is None and parameter.log and (low or 0) > 0
-    choices = choices and tuple(map(_plain, choices))
-    when = {name: tuple(map(_plain, values)) for name, values in parameter.when.items()}
+    choices = choices and tuple(map(as_choice, choices))
+    when = {name: tuple(map(as_choice, values)) for name, values in parameter.when.items()}
     return Dimension(parameter.name, whole, low, high, log, choices, when, given is not None)
 
 
-def _plain(value: Any) -> Any:
+def as_choice(value: Any) -> Any:
     """A choice such as a tuple is searched and stored as the text that names it in a spec."""
     return value if value is None or is_plain(value) else show(value)
 

@@ -4,7 +4,7 @@ import json
 import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -19,23 +19,41 @@ _VERSION = "mhbench:format"
 
 
 @contextmanager
-def open_study(path: Path | None, name: str) -> Iterator[tuple[Any, list[str]]]:
-    """The named study, new or resumed, and the names of the others in the store."""
+def open_studies(path: Path | None) -> Iterator[Any]:
+    """Optuna's storage in this file."""
     import optuna
 
     storage: Any = optuna.storages.InMemoryStorage() if path is None else _connect(path)
     try:
-        others = [other for other in optuna.get_all_study_names(storage) if other != name]
-        study = optuna.create_study(storage=storage, study_name=name, load_if_exists=True)
-        if study.user_attrs.get(_VERSION, FORMAT) > FORMAT:
-            raise InputError(f"the study {name!r} in {path} needs a newer mhbench")
-        if _VERSION not in study.user_attrs:
-            study.set_user_attr(_VERSION, FORMAT)
-        yield study, others
+        yield storage
     finally:
         if path is not None:
             storage.remove_session()
             storage.engine.dispose()
+
+
+def begin(storage: Any, name: str) -> tuple[int | None, list[str]]:
+    """Note the study. Returns its trials so far (None if it is new), and the others' names."""
+    import optuna
+
+    names = optuna.get_all_study_names(storage)
+    study = optuna.create_study(storage=storage, study_name=name, load_if_exists=True)
+    if study.user_attrs.get(_VERSION, FORMAT) > FORMAT:
+        raise InputError(f"the study {name!r} needs a newer mhbench")
+    return len(study.trials) if name in names else None, [x for x in names if x != name]
+
+
+def record(storage: Any, tuning: Tuning, trials: list[Any]) -> None:
+    """Write the study anew, since more trials change what is known of the earlier ones."""
+    import optuna
+
+    with suppress(KeyError):  # A twin command may be doing the same.
+        optuna.delete_study(study_name=tuning.study, storage=storage)
+    with suppress(KeyError, optuna.exceptions.DuplicatedStudyError):
+        study = optuna.create_study(storage=storage, study_name=tuning.study)
+        study.set_user_attr(_VERSION, FORMAT)
+        study.set_user_attr(OUTCOME, tuning.to_dict())
+        study.add_trials(trials)
 
 
 def _connect(path: Path) -> Any:

@@ -1,55 +1,122 @@
 """Tests the winner against the defaults on runs that tuning has not seen."""
 
 import math
+from statistics import fmean
 from typing import Any
 
 import numpy as np
 from scipy import stats
 
+from mhbench.core.params import show
 from mhbench.core.text import plural
 from mhbench.running.configuration import Configuration
-from mhbench.tuning.scorer import Scorer
-from mhbench.tuning.setup import Setup
+from mhbench.tuning.scorer import Result, Scorer
+from mhbench.tuning.setup import Pair, Setup
+from mhbench.tuning.space import as_choice
+from mhbench.tuning.surrogate import Surrogate
 
 _FEWEST_INSTANCES = 3
+_PAIRS_A_LOOK, _MOST_INSTANCES = 32, 128
+_LOOKS, _LEVEL_A_LOOK = 4, 0.0182
+"""Pocock's (1977) level for each of four looks, which makes 5 % over all."""
+
+_WORTHWHILE = 0.2
+_ABLATION_STEPS = 4
+
+
+def _pairs(setup: Setup, look: int) -> list[Pair]:
+    instances = setup.testing[:_MOST_INSTANCES]
+    each = math.ceil(_PAIRS_A_LOOK / len(instances))
+    seeds = range(setup.first_seed + look * each, setup.first_seed + (look + 1) * each)
+    return [(index, seed) for seed in seeds for index in instances]
 
 
 def validate(setup: Setup, scorer: Scorer, winner: Configuration) -> dict[str, Any]:
-    """Mean scores, a paired 95 % t interval for their difference, and a verdict."""
-    pairs = setup.validation
-    default, tuned = map(np.array, scorer.scores([setup.config, winner], pairs))
-    instances, seeds = (list(dict.fromkeys(column)) for column in zip(*pairs, strict=True))
-    by_instance = len(instances) >= _FEWEST_INSTANCES
-    differences = (tuned - default).reshape(len(seeds), -1).mean(axis=0 if by_instance else 1)
-    mean = float(differences.mean())
-    spread = differences.std(ddof=1) / math.sqrt(len(differences))
-    margin = float(stats.t.ppf(0.975, len(differences) - 1) * spread)
-    unseen = not set(instances) & {index for index, _ in setup.race}
+    """Mean scores, a paired 95 % t interval for their difference, and a verdict.
+
+    Seeds are added until a difference is shown, or a gain of a fifth is ruled out.
+    """
+    pairs: list[Pair] = []
+    for look in range(_LOOKS):
+        pairs += _pairs(setup, look)
+        results = scorer.run([setup.config, winner], pairs)
+        default, tuned = (np.array(list(map(scorer.score, own))) for own in results)
+        instances, seeds = (list(dict.fromkeys(column)) for column in zip(*pairs, strict=True))
+        by_instance = len(instances) >= _FEWEST_INSTANCES
+        differences = (tuned - default).reshape(len(seeds), -1).mean(axis=0 if by_instance else 1)
+        mean = float(differences.mean())
+        error = differences.std(ddof=1) / math.sqrt(len(differences))
+        margin = float(stats.t.ppf(1 - _LEVEL_A_LOOK / 2, len(differences) - 1) * error)
+        most = max(0.0, margin - mean) / (abs(float(default.mean())) or 1.0)
+        if abs(mean) >= margin or (most < _WORTHWHILE and mean >= -error):
+            break
+    seen = {setup.plan.digests[index] for index in setup.training}
+    unseen = seen.isdisjoint(setup.test_plan.digests[index] for index in instances)
     where = f"{plural(len(instances), 'unseen instance')} with {plural(len(seeds), 'fresh seed')}"
     if not unseen:
         where = f"{len(seeds)} fresh seeds only, as there is just one instance"
-    if winner.params == setup.config.params:
-        finding = "no settings beat the defaults. Keep the defaults."
-    elif mean + margin < 0:
-        finding = "the tuned settings are better than the defaults."
-    elif mean - margin > 0:
-        finding = "the tuned settings are worse than the defaults. Keep the defaults."
-    else:
-        finding = (
-            "the tuned settings are not better than the defaults beyond chance. Keep the defaults."
-        )
-    verdict = f"Validated on {where}: {finding}"
-    if unseen and not setup.plan.suite.independent:
+    same = winner.params == setup.config.params
+    verdict = f"Validated on {where}: {_finding(same, mean, margin, most)}"
+    if unseen and not setup.test_plan.suite.independent:
         verdict += " The suite's instances are not independent, so the interval is too narrow."
     return {
-        "instances": [setup.plan.suite.cases[index].name for index in instances],
+        "instances": [setup.test_plan.suite.cases[index].name for index in instances],
         "seeds": seeds,
         "unseen_instances": unseen,
         "unit": "instance" if by_instance else "seed",
         "default": float(default.mean()),
         "tuned": float(tuned.mean()),
+        "default_excess": fmean(map(scorer.excess, results[0])),
+        "tuned_excess": fmean(map(scorer.excess, results[1])),
         "difference": mean,
         "interval": [mean - margin, mean + margin],
+        "largest_gain": most,
         "better": mean + margin < 0,
         "verdict": verdict,
     }
+
+
+def _finding(same: bool, mean: float, margin: float, most: float) -> str:
+    if same:
+        return "no settings beat the defaults. Keep the defaults."
+    if mean + margin < 0:
+        return "the tuned settings are better than the defaults."
+    if mean - margin > 0:
+        return "the tuned settings are worse than the defaults. Keep the defaults."
+    if most < _WORTHWHILE:
+        return (
+            f"the tuned settings gain at most {most:.0%} of the score, and perhaps nothing. "
+            "Keep the defaults."
+        )
+    return (
+        f"undecided: the gain may be nothing, or up to {most:.0%} of the score. Keep the defaults, "
+        "or give more --test-instances."
+    )
+
+
+def ablate(
+    setup: Setup, scorer: Scorer, winner: Configuration, surrogate: Surrogate | None
+) -> list[dict[str, Any]]:
+    """Move from the defaults to the winner, the change with most promise first, and measure it."""
+    space, config = setup.space, setup.config
+    changed = [k for k in winner.params if winner.params[k] != config.params[k]]
+    left = {name: as_choice(value) for name, value in winner.settings.items() if name in changed}
+    steps = [("the defaults", config)]
+    made: dict[str, Any] = {}
+    while surrogate and len(left) > 1 and len(steps) <= _ABLATION_STEPS:
+        options = [name for name in left if space.allows(made | {name: left[name]})]
+        if not options:
+            break
+        points = np.array([space.point(made | {name: left[name]}) for name in options])
+        name = options[int(surrogate.predict(points).argmin())]
+        made[name] = left.pop(name)
+        steps.append((f"{name}={show(made[name])}", config.with_settings(made)))
+    if not left:
+        return []
+    last = [f"{name}={show(value)}" for name, value in left.items()]
+    steps.append((last[0] if len(last) == 1 else f"the other {len(last)}", winner))
+    results: list[list[Result]] = scorer.run([step for _, step in steps], _pairs(setup, 0))
+    return [
+        {"change": change, "score": fmean(map(scorer.score, own))}
+        for (change, _), own in zip(steps, results, strict=True)
+    ]

@@ -8,6 +8,9 @@ import mhbench
 from mhbench.kernels import below, choose, cpu_seconds, inline, kernel, new_stream, uniform
 from mhbench_tsp.cities import Array, Map
 
+_FAVOUR = 30.0
+"""A 1-tree is no tour, so its edges are favoured and the others are not barred."""
+
 
 class Ant(NamedTuple):
     free: Array
@@ -110,9 +113,8 @@ class TourConstruction(mhbench.Construction):
             self._beta, self._visibility = beta, (self._cities.distance + 0.1) ** -beta
         tours, lengths = np.empty((ants, self.decisions), np.int32), np.empty(ants)
         rule, seconds = (float(q0), float(fade), float(fade_to)), self._run.seconds_left
-        built = build_tours(
-            self._cities, trails, self._visibility, rule, self._ant, tours, lengths, seconds
-        )
+        seen = self._visibility if within is None else self._visibility * (1 + _FAVOUR * within)
+        built = build_tours(self._cities, trails, seen, rule, self._ant, tours, lengths, seconds)
         return tours[:built], lengths[:built]
 
     def components(self, solutions: Array) -> Array:

@@ -11,6 +11,7 @@ import numpy as np
 import mhbench
 from mhbench_tsp.cities import Cities, Map, prepare
 from mhbench_tsp.construction import TourConstruction
+from mhbench_tsp.held_karp import HeldKarp
 from mhbench_tsp.moves import TourMoves
 from mhbench_tsp.search import TourSearch
 from mhbench_tsp.tsplib import read_tsplib
@@ -22,6 +23,8 @@ _OPTIMA = {
     "588c413fd9352f94": ("d198", 15780.0),
     "b201d9fcca11584b": ("lin318", 42029.0),
     "223a89cfa22277c3": ("att532", 27686.0),
+    "afaabd1c4740043b": ("pcb442", 50778.0),
+    "11a4d3b2fb562df6": ("pr1002", 259045.0),
 }
 
 
@@ -32,8 +35,9 @@ class Tsp(mhbench.Problem):
         mhbench.Construction: TourConstruction,
         mhbench.LocalSearch: TourSearch,
         mhbench.Neighbourhood: TourMoves,
+        mhbench.Relaxation: HeldKarp,
     }
-    default_algorithm = "mmas"
+    default_algorithm = "acs-lh"
     default_suite = "tsp-small"
 
     def evaluate(self, instance: Cities, solution: Mapping[str, Any]) -> float:

@@ -66,7 +66,9 @@ def slide(
     best, highest = multipliers, relax(model, lists, state, multipliers, dual, seconds)
     sites = dual.sites[dual.sites["opens"]]
     price = float(sites["price"].mean()) if len(sites) else 0.0
-    for share in (0.1, 0.3, 0.5, 0.65, 0.8, 0.9, 0.95, 0.98) if price > 0 and np.isfinite(highest) else ():
+    for share in (
+        (0.1, 0.3, 0.5, 0.65, 0.8, 0.9, 0.95, 0.98) if price > 0 and np.isfinite(highest) else ()
+    ):
         trial = multipliers - share * price * model.customers["size"]
         if (bound := relax(model, lists, state, trial, dual, seconds)) < highest:
             break

@@ -35,8 +35,6 @@ def allow_for(scalars: Array, sites: int, upper: float, lower: float) -> None:
     scalars[LEEWAY] = 0.03 * gap if 0.0 < gap < np.inf else 0.0
 
 
-
-
 @kernel
 def take_lists(model: Model, lists: Lists, dual: Dual) -> None:
     """Make `dual` ready for `relax` on these lists."""

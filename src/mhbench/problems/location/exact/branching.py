@@ -1,6 +1,5 @@
 """Branching on sites, then on pairings, with bounds from the site relaxation."""
 
-from mhbench.problems.location.search.construction import AntConstruction
 import math
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -15,9 +14,11 @@ from mhbench.problems.location.bounds.ascent import ascend, slide
 from mhbench.problems.location.bounds.dual import CLOSED, FREE, OPEN, first_state, new_dual
 from mhbench.problems.location.bounds.fixing import Shares, fix, round_off, tally
 from mhbench.problems.location.bounds.guess import first_bound, first_multipliers
+from mhbench.problems.location.exact.pseudo_costs import PseudoCosts
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.model import Lists, Prepared
 from mhbench.problems.location.search.assignment_search import AssignmentSearch
+from mhbench.problems.location.search.construction import AntConstruction
 from mhbench.problems.location.search.site_explorer import luby
 from mhbench.problems.location.search.site_search import SiteSearch
 
@@ -30,9 +31,10 @@ _SLOW = (0.1, 0.03, 20)
 """The first factor, the weight and the patience of the root's slow ascent."""
 _SLOW_STEPS, _SLOW_VISITS, _SPENT = 100, 12, 1e-4
 _LONGEST_PACKING = 16
-_FRUITLESS = 200
+_FRUITLESS = 60
 """After so many nodes with no better solution, only every fourth is rounded."""
-_LARGE, _HUGE = 100_000, 2_000_000
+_EASY_NODES = 100
+_LARGE, _HUGE = 50_000, 2_000_000
 _WORTH_GOING_ON = 0.2
 """A node is worked on again, not split, while each visit closes this share of its gap."""
 
@@ -71,14 +73,15 @@ class SiteBranching(Branching):
         self._customers, self._sites = prepared.shape
         self._dual = new_dual(*prepared.shape)
         self._rises = np.empty(self._sites)
-        self._whole_run, self._restarted = whole_run, False
-        self._best_root: Node | None = None
+        self._whole_run, self._expanded = whole_run, 0
+        # A slower ascent gets further, which pays where each node is dear.
+        large = len(prepared.lists.site) > _LARGE
+        self._slow_to_come = whole_run and large and not self._model.pooling
         self._slides = prepared.capacitated and not self._model.pooling
         self._fruitless, self._upper = 0, math.inf
         self._ants = AntConstruction(prepared, run) if whole_run else None
         self._visits: Counter[bytes] = Counter()
-        # For closing and for opening each site: the rises in bound seen, and the changes.
-        self._rise_sums, self._change_sums = np.zeros((2, 2, self._sites))
+        self._pseudo_costs = PseudoCosts(self._model)
         self._ceiling = math.inf
         if not self._model.pooling:
             # No solution costs more, so a bound above this proves that there is none.
@@ -90,17 +93,6 @@ class SiteBranching(Branching):
     def root(self) -> Node:
         prepared = self._prepared
         return Node(first_state(self._model), prepared.lists, first_multipliers(prepared))
-
-    def restart(self) -> Node | None:
-        """The root again, for an ascent that is too slow for easy instances, and gets further."""
-        if self._restarted or self._best_root is None or self._model.pooling:
-            return None
-        self._restarted = True
-        return self._slowed(self._best_root)
-
-    def _slowed(self, root: Node) -> Node:
-        slow = subgradient.begin(root.multipliers, subgradient.VOLUME, *_SLOW)
-        return replace(root, slow=(slow, _SLOW_VISITS))
 
     def first_bound(self) -> float:
         return first_bound(self._prepared)
@@ -115,6 +107,7 @@ class SiteBranching(Branching):
 
     def expand(self, node: Node, upper: float) -> Branch:
         state, lists = self._decide(node)
+        self._expanded += 1
         if isinstance(self._search, SiteSearch) and FREE not in state:
             served, cost = self._search.serve(state == OPEN)
             return (
@@ -123,7 +116,11 @@ class SiteBranching(Branching):
         if node.bound and not node.depth and node.slow is None and self._slides:
             arrays = self._model, lists, state, self._dual, node.multipliers
             slid = slide(*arrays, self._run.seconds_left)
-            node = node if slid is node.multipliers else replace(node, multipliers=slid, factor=_FACTOR)
+            node = (
+                node
+                if slid is node.multipliers
+                else replace(node, multipliers=slid, factor=_FACTOR)
+            )
         if node.slow is not None:
             ascent, steps = node.slow[0], _SLOW_STEPS
         else:
@@ -143,9 +140,8 @@ class SiteBranching(Branching):
             self._run.seconds_left,
         )
         if node.change and value > -math.inf and node.decision is not None:
-            place = int(node.decision[2]), node.decision[1]
-            self._rise_sums[place] += max(0.0, min(value, goal[1]) - node.bound)
-            self._change_sums[place] += node.change
+            rise = min(value, goal[1]) - node.bound
+            self._pseudo_costs.observe(*node.decision[1:], node.change, rise)
         if value >= goal[1]:
             return Branch(upper)
         if value == -math.inf:
@@ -167,14 +163,13 @@ class SiteBranching(Branching):
         bound = max(value, node.bound)
         child = Node(fixed, narrowed, multipliers, bound, float(ascent[0]["factor"][0]), node.depth)
         going_on = _WORTH_GOING_ON if node.depth else 0.1 * _WORTH_GOING_ON
-        if not node.depth:
-            self._best_root = child
         if node.slow is not None and node.slow[1] > 1 and weight and child.factor > _SPENT:
             children = [replace(child, slow=(ascent, node.slow[1] - 1))]
         elif node.slow is None and weight and value - node.bound > going_on * room:
             children = [child]
-        elif self._whole_run and self._model.cost.size > _LARGE and (again := self.restart()):
-            children = [again]
+        elif self._slow_to_come and weight:
+            slow = subgradient.begin(multipliers, subgradient.VOLUME, *_SLOW)
+            children, self._slow_to_come = [replace(child, slow=(slow, _SLOW_VISITS))], False
         else:
             children = self._split(child, shares, weight or 1.0)
         if self._prepared.whole:
@@ -222,7 +217,11 @@ class SiteBranching(Branching):
         solution = np.empty(self._customers, np.int32)
         round_off(self._model, lists, self._dual, shares, solution)
         rounds = 2 if self._model.pooling else _ROUNDS
-        if self._restarted and len(self._visits) < 1_000_000:
+        if (
+            self._expanded > _EASY_NODES
+            and not self._model.pooling
+            and len(self._visits) < 1_000_000
+        ):
             # Sites that come up again and again may be the best, and only hard to pack.
             self._visits[key := np.packbits(mask).tobytes()] += 1
             rounds *= min(_LONGEST_PACKING, luby(self._visits[key]))
@@ -240,8 +239,8 @@ class SiteBranching(Branching):
         opened = shares.sites / weight
         doubt = np.where(node.state == FREE, np.minimum(opened, 1 - opened), -1.0)
         site, options = int(doubt.argmax()), np.diff(start)
-        if doubt[site] > 0.1 and self._restarted:
-            site = int(np.where(doubt > 0.05, self._promise(opened), -1.0).argmax())
+        if doubt[site] > 0.1 and self._whole_run:
+            site = int(np.where(doubt > 0.05, self._pseudo_costs.promise(opened), -1.0).argmax())
         by_site = isinstance(self._search, SiteSearch)
         if options.min() == 0:
             return []
@@ -265,11 +264,3 @@ class SiteBranching(Branching):
             replace(child, decision=(customer, site, used), change=float(changes[int(used)]))
             for used in (likely, not likely)
         ]
-
-    def _promise(self, opened: Array) -> Array:
-        """The product of the rises in bound that each site's two branches are likely to give."""
-        usual = (self._rise_sums.sum(axis=1) + 1e-9) / (self._change_sums.sum(axis=1) + 1e-9)
-        sizes = self._model.sites["fixed_cost"] + self._model.spread
-        prior = usual[:, None] * sizes / sizes.mean()
-        down, up = (self._rise_sums + 0.3 * prior) / (self._change_sums + 0.3)
-        return np.maximum(down * opened, 0.0) * np.maximum(up * (1 - opened), 0.0)

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from mhbench.core.run import Run
+from mhbench.kernels.turns import Turns
 from mhbench.problems.location.bounds.guess import pooled_costs
 from mhbench.problems.location.exact.branching import SiteBranching
 from mhbench.problems.location.exact.diving import Diver
@@ -17,7 +18,6 @@ from mhbench.problems.location.search.assignment_search import AssignmentSearch
 from mhbench.problems.location.search.site_explorer import SiteExplorer, luby
 from mhbench.problems.location.search.site_search import SiteSearch
 from mhbench.problems.location.search.site_tabu import SiteTabu
-from mhbench.kernels.turns import Turns
 
 Found = tuple[Array, float]
 
@@ -100,7 +100,7 @@ class DeepSearch(AssignmentSearch):
         return Diver(self._prepared, self._run)
 
     def _dive(self, solution: Array, cost: float) -> Found:
-        found = self._diver.dive(cost, _some(self._run, self.used(solution), self._diver))
+        found = self._diver.dive(cost, self.used(solution))
         if found is None:
             return solution, cost
         mask, rough = found
@@ -129,7 +129,7 @@ class SplitDeepSearch(SiteSearch):
 
     def __init__(self, prepared: Prepared, run: Run) -> None:
         super().__init__(prepared, run)
-        self._regions, self._diver, self._rng = _Regions(prepared, run), Diver(prepared, run), run
+        self._regions, self._diver = _Regions(prepared, run), Diver(prepared, run)
         self._turns = Turns(run, [(self._dive, 1.0), (self._resolve, 1.0), (self._kick, 0.3)])
 
     def intensify(self, solution: Array) -> Found:
@@ -142,7 +142,7 @@ class SplitDeepSearch(SiteSearch):
         return super().intensify(solution)
 
     def _dive(self, solution: Array, cost: float) -> Found:
-        found = self._diver.dive(cost, _some(self._rng, self.used(solution), self._diver))
+        found = self._diver.dive(cost, self.used(solution))
         return (solution, cost) if found is None else self.descend(found[0])
 
     def _resolve(self, solution: Array, cost: float) -> Found:
@@ -162,11 +162,6 @@ class SplitDeepSearch(SiteSearch):
             return solution, cost
         used[sites] = search.used(best)
         return self.complete(used)
-
-
-def _some(run: Run, used: Array, diver: Diver) -> Array | None:
-    """After the first dive, a random part of the open sites, for a dive to start from."""
-    return used & (run.rng.random(len(used)) < run.rng.uniform(0.0, 0.9)) if diver.dives else None
 
 
 def _linearised(prepared: Prepared) -> Prepared:

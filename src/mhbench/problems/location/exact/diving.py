@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+
 import numpy as np
 
 from mhbench.core.run import Run
@@ -26,27 +27,25 @@ class Diver:
         self._prepared, self._run = prepared, run
         self._dual, self._root = new_dual(*prepared.shape), first_multipliers(prepared)
         self._shares = Shares(np.zeros(prepared.shape[1]), np.zeros(len(prepared.lists.site)))
-        self.dives = 0
+        self._dives = 0
 
-    def dive(self, upper: float, kept: Array | None = None) -> tuple[Array, Array] | None:
-        """Sites, and a rough assignment to them. `kept` are open from the start.
+    def dive(self, upper: float, used: Array) -> tuple[Array, Array] | None:
+        """Sites, and a rough assignment to them. Later dives keep some of the sites `used`.
 
         None if time ran out, or if these sites cannot lead to a cost below `upper`.
         """
         state, rng = first_state(self._prepared.model), self._run.rng
-        if not self.dives:
+        if not self._dives:
             self._root = self._ascend(state, self._root, upper, 0.5)[0]
             arrays = self._prepared.model, self._prepared.lists, state, self._dual, self._root
             self._root = slide(*arrays, self._run.seconds_left)
             self._root = self._ascend(state, self._root, upper, 0.3)[0]
-        if kept is not None:
-            state[kept] = OPEN
-        multipliers, noise = self._root, 0.3 * bool(self.dives)
-        self.dives += 1
+        else:
+            state[used & (rng.random(len(used)) < rng.uniform(0.0, 0.9))] = OPEN
+        multipliers, noise = self._root, 0.3 * bool(self._dives)
+        self._dives += 1
         while True:
-            multipliers, opened = self._ascend(
-                state, multipliers, upper, 0.1
-            )
+            multipliers, opened = self._ascend(state, multipliers, upper, 0.1)
             if opened is None:
                 return None
             free = (state == FREE) & (opened > 0.05)

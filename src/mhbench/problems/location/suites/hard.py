@@ -80,5 +80,3 @@ def cflp_hard() -> Suite:
 
 def sscflp_hard() -> Suite:
     return _suite("sscflp")
-
-

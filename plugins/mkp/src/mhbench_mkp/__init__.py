@@ -1,0 +1,1 @@
+"""The multidimensional knapsack problem for mhbench."""

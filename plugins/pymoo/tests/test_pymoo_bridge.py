@@ -1,0 +1,51 @@
+import itertools
+
+import numpy as np
+import pytest
+from pymoo.problems.single.knapsack import Knapsack
+from pymoo.problems.single.traveling_salesman import TravelingSalesman
+
+import mhbench
+
+
+class Rising(mhbench.EncodedProblem):
+    """The instance is the space. Larger values are best placed last."""
+
+    direction = "maximize"
+
+    def space(self, instance):
+        return instance
+
+    def objective(self, x, instance):
+        return x @ np.arange(len(x))
+
+
+@pytest.mark.parametrize("algorithm", ["pymoo-ga:population=20", "pymoo-brkga:population=20"])
+@pytest.mark.parametrize(
+    ("space", "best"),
+    [
+        (mhbench.Permutation(4), 14),
+        (mhbench.Subset(6), 15),
+        (mhbench.Subset(6, size=2), 9),
+        (mhbench.Assignment(4, 3), 12),
+    ],
+)
+def test_each_algorithm_runs_on_each_space(algorithm, space, best):
+    run = mhbench.solve(Rising(), space, algorithm, evaluations=400)
+    assert (run.objective, run.evaluations) == (best, 400), run.traceback
+
+
+def test_they_keep_the_rules():
+    for algorithm in ("pymoo-ga", "pymoo-brkga"):
+        mhbench.check_plugin(algorithm, problem="qap")
+
+
+def test_pymoo_problems_run_under_our_algorithms():
+    knapsack = Knapsack(3, W=np.array([3, 2, 2]), P=np.array([6, 5, 4]), C=4)
+    assert mhbench.solve("pymoo-binary", knapsack, "mmas", evaluations=300).objective == -9
+    tour = TravelingSalesman(np.random.default_rng(0).random((6, 2)))
+    best = min(tour.get_route_length(order) for order in itertools.permutations(range(6)))
+    [run] = mhbench.compare(
+        [tour], ["ils"], problem="pymoo-permutation", seeds=1, evaluations=900
+    ).runs
+    assert run.objective == pytest.approx(best)

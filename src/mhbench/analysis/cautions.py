@@ -1,0 +1,150 @@
+"""Why a comparison may say less than it seems to, and what to try."""
+
+import math
+from collections.abc import Iterator, Sequence
+from statistics import median
+
+from mhbench.analysis.anytime import COST, EVALUATIONS
+from mhbench.analysis.comparison import Comparison
+from mhbench.analysis.statistics import LEVEL
+from mhbench.core import registry
+from mhbench.core.record import RunRecord, slack
+from mhbench.core.text import listing, plural
+
+_FEW_UPDATES = 10
+
+
+def cautions(comparison: Comparison, labels: Sequence[str], instances: Sequence[str]) -> list[str]:
+    """`labels` and `instances` are those that the tests use."""
+    found = [*_evidence(comparison, labels, len(instances)), *_gaps(comparison, len(instances))]
+    if len(labels) > 1:
+        found += [*_first_was_best(comparison), *_identical(comparison, labels)]
+    return [*found, *_untrained(comparison, labels), *_origins(comparison)]
+
+
+def _evidence(comparison: Comparison, labels: Sequence[str], count: int) -> Iterator[str]:
+    if len(labels) < 2:
+        return
+    focused = comparison.baseline in labels
+    tests = len(labels) - 1 if focused else math.comb(len(labels), 2)
+    # The smallest p-value on n instances is 2 / 2**n, and must survive the correction.
+    needed = math.floor(math.log2(2 * tests / LEVEL)) + 1
+    if count == 1:
+        seeds = len({run.seed for run in comparison.runs})
+        few = f" With {plural(seeds, 'seed')}, too few, they can show little." if seeds < 10 else ""
+        yield f"There is one instance, so the tests are over seeds and speak only of it.{few}"
+    elif 1 < count < needed:
+        other = "" if focused or len(labels) < 3 else ", fewer algorithms or --baseline"
+        yield (
+            f"{count} instances are too few: with {len(labels)} algorithms, no pair can be shown "
+            f"to differ on fewer than {needed}. Try more instances{other}."
+        )
+    elif 1 < count < 10:
+        yield f"{count} instances are too few: the tests are weak. Try more instances."
+    if count > 1 and not comparison.independent:
+        yield (
+            f"The instances of {comparison.suite} are not independent, "
+            "so the tests overstate the evidence."
+        )
+
+
+def _gaps(comparison: Comparison, count: int) -> Iterator[str]:
+    if comparison.missing:
+        yield f"{plural(comparison.missing, 'planned run')} not done; repeat the command to finish."
+    if left_out := len(comparison.scored) - count:
+        yield f"The tests leave out {plural(left_out, 'instance')} not run by every algorithm."
+    if impossible := len(comparison.cases) - len(comparison.scored):
+        yield f"The means leave out {plural(impossible, 'instance')} proven infeasible."
+    doubted = {
+        run.instance
+        for run in comparison.runs
+        if len(run.notes) > len(comparison.cases[run.instance].notes)
+    }
+    if doubted:
+        yield (
+            f"The reference value of {listing(sorted(doubted))} is better than a proven bound "
+            "allows, so it is probably for other data or rules."
+        )
+
+
+def _harder(comparison: Comparison) -> str:
+    hard = f"{comparison.problem}-hard"
+    offered = hard in registry.entries("suite") and not comparison.suite.startswith(hard)
+    advice = f"--instances {hard}" if offered else "harder instances"
+    searching = any(about["params"].get("local_search") for about in comparison.algorithms.values())
+    return advice + ", or local_search=false" * searching
+
+
+def _first_was_best(comparison: Comparison) -> Iterator[str]:
+    def at_once(run: RunRecord) -> bool:
+        if run.objective is None:
+            return False
+        margin = 100 * slack(run.objective)
+        if comparison.sign * run.objective > comparison.found[run.instance] + margin:
+            return False
+        early = (p[COST] for p in run.trace if p[EVALUATIONS] <= 1 and p[COST] is not None)
+        return any(abs(value - run.objective) <= margin for value in early)
+
+    # An algorithm that makes only one solution is not at fault for ending with it.
+    searching = {run.label for run in comparison.runs if run.evaluations > 1}
+    runs = [run for run in comparison.runs if run.label in searching] or comparison.runs
+    if 2 * (count := sum(map(at_once, runs))) > len(runs):
+        yield (
+            f"In {count:,} of {len(runs):,} runs the first solution was already the best, so this "
+            f"measures the start and not the search. Try {_harder(comparison)}."
+        )
+
+
+def _identical(comparison: Comparison, labels: Sequence[str]) -> Iterator[str]:
+    groups: dict[tuple[object, ...], list[str]] = {}
+    for label in labels:
+        runs = comparison.runs_of(label)
+        if len(runs) > 1 and all(run.status == "ok" for run in runs):
+            results = tuple((run.instance, run.seed, run._solution) for run in runs)
+            groups.setdefault(results, []).append(label)
+    for same in (group for group in groups.values() if len(group) > 1):
+        yield (
+            f"{listing(same)} returned identical solutions on every run, so what sets them apart "
+            f"did not show. Try {_harder(comparison)}."
+        )
+
+
+def _untrained(comparison: Comparison, labels: Sequence[str]) -> Iterator[str]:
+    typical = {}
+    for label in labels:
+        runs = [run for run in comparison.runs_of(label) if run.gap is None or run.gap > 1e-9]
+        counts = [run._trail_updates for run in runs if run._trail_updates is not None]
+        control = comparison.algorithms[label]["name"] in (
+            "greedy",
+            "restarts",
+            "exact",
+            "lh",
+            "mip",
+        )
+        if not control and 2 * len(counts) > len(runs) and median(counts) < _FEW_UPDATES:
+            typical[label] = round(median(counts))
+    if typical:
+        yield (
+            f"The trails of {listing(list(typical))} were hardly updated (at most "
+            f"{plural(max(typical.values()), 'time')} in a typical run), so the ants could not "
+            "learn. Try a larger budget or fewer ants."
+        )
+
+
+def _origins(comparison: Comparison) -> Iterator[str]:
+    origins = {id(run.provenance): run.provenance for run in comparison.runs}.values()
+    kinds, hosts = ({facts[key] for facts in origins} for key in ("machine", "host"))
+    timed = comparison.budget.time is not None
+    if len(kinds) > 1:
+        spoilt = "so, with a time budget, neither are results" if timed else "though costs are"
+        yield (
+            f"These runs come from unlike machines ({'; '.join(sorted(kinds))}): times are not "
+            f"comparable, {spoilt}." + " Try a budget in --evaluations." * timed
+        )
+    elif timed and len(hosts) > 1:
+        yield f"These timed runs come from {len(hosts)} machines of one kind ({kinds.pop()})."
+    if comparison.superseded:
+        yield (
+            f"The stores differ in the code or data of {listing(sorted(comparison.superseded))}; "
+            "only the latest runs are shown."
+        )

@@ -1,0 +1,1 @@
+"""Problems given by a space and an objective."""

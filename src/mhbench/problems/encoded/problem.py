@@ -1,0 +1,77 @@
+"""The base class of problems that are given by a space and an objective."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+
+from mhbench.core import capabilities
+from mhbench.core.errors import Infeasible, InputError
+from mhbench.core.problem import Problem, as_whole
+from mhbench.problems.encoded.capabilities import Ants, BlackBox, Moves, Search
+from mhbench.problems.encoded.moves import Shape
+from mhbench.problems.encoded.program import Program, checked
+
+
+class EncodedProblem(Problem):
+    """Define `space` and `objective`, and construction, moves and local search come with it.
+
+    The static functions are compiled if the instance is a named tuple of arrays and numbers.
+    None may change `x`. The referee always calls them uncompiled.
+    """
+
+    direction: ClassVar[str] = "minimize"
+    default_algorithm = "ils:intensify=0.85"
+    offers = {
+        capabilities.Construction: Ants,
+        capabilities.LocalSearch: Search,
+        capabilities.Neighbourhood: Moves,
+        capabilities.Objective: BlackBox,
+    }
+
+    delta: ClassVar[Any] = None
+    """Optionally a static `delta(x, instance, i, j)`: the change in the objective if `x[i]` and
+    `x[j]` were swapped in a permutation, or in another space if `x[i]` became `j`."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if cls.direction not in ("minimize", "maximize"):
+            raise InputError(f'direction must be "minimize" or "maximize", not {cls.direction!r}')
+
+    def space(self, instance: Any) -> Any:
+        """A `Permutation`, a `Subset` or an `Assignment`."""
+        raise InputError(f"{type(self).__name__} must define space(self, instance)")
+
+    @staticmethod
+    def objective(x: Any, instance: Any) -> float:
+        raise NotImplementedError("define it as a @staticmethod of x and instance")
+
+    @staticmethod
+    def violation(x: Any, instance: Any) -> float:
+        """0 if `x` is feasible, and otherwise how far it is from that, in any unit."""
+        return 0.0
+
+    def visibility(self, instance: Any) -> Any:
+        """Optionally how attractive each value is at each place, or each item of a subset."""
+        return None
+
+    def prepare(self, instance: Any) -> Program:
+        return Program(self, instance)
+
+    def encode(self, prepared: Any, solution: Any) -> dict[str, Any]:
+        return {"values": as_whole(solution).tolist()}
+
+    def export(self, instance: Any) -> Any:
+        return instance._asdict() if hasattr(instance, "_asdict") else super().export(instance)
+
+    def evaluate(self, instance: Any, solution: Mapping[str, Any]) -> float:
+        x = as_whole(np.array(solution.get("values", ())))
+        if fault := Shape.of(self.space(instance)).fault(x):
+            raise Infeasible(fault)
+        objective, violation = checked(self, x.astype(np.int64), instance)
+        if violation > 0:
+            raise Infeasible(f"its violation is {violation:.6g}")
+        if math.isinf(objective):
+            raise Infeasible("its objective is infinite")
+        return objective
