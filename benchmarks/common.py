@@ -11,6 +11,7 @@ import psutil
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared" / "data"
+STORE = ROOT / "benchmarks" / "runs.sqlite"
 MHBENCH = [sys.executable, "-m", "mhbench"]
 
 

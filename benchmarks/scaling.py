@@ -78,16 +78,19 @@ def budgets():
 
 
 def huge(folder):
+    def row(problem):
+        command = [*MHBENCH, "solve", problem, str(folder / "huge"), "--time", "30", "--json"]
+        subprocess.run(
+            [*MHBENCH, "solve", problem, f"{problem}-hard/1", "--time", "1"], capture_output=True
+        )
+        started = time.perf_counter()
+        output, peaks = peak_memory(command)
+        gap = percent(json.loads(output)["gap"], 2)
+        return [f"`{problem}`", gap, f"{time.perf_counter() - started:.0f}", f"{sum(peaks):.0f}"]
+
     write_orlib(folder / "huge", generate("sscflp", 0, 1000, 5000, tight=False))
-    command = [*MHBENCH, "solve", "sscflp", str(folder / "huge"), "--time", "45", "--json"]
-    started = time.perf_counter()
-    output, peaks = peak_memory(command)
-    run = json.loads(output)
-    figures = [run["status"], percent(run["gap"]), f"{time.perf_counter() - started:.0f}"]
-    table(
-        ["1,000 × 5,000", "Duality gap", "Wall s", "All processes, MB"],
-        [[*figures, f"{sum(peaks):.0f}"]],
-    )
+    header = ["1,000 × 5,000, 30 s", "Duality gap", "Wall s", "All processes, MB"]
+    table(header, map(row, ("sscflp", "cflp")))
 
 
 if __name__ == "__main__":

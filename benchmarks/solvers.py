@@ -1,101 +1,120 @@
-"""The default solver against the MIP solver, on one core a run and with equal budgets.
+"""The default solver on the public sets, and the time that it and a MIP solver need for a gap.
 
-python benchmarks/solvers.py            about 25 minutes on two cores
-python benchmarks/solvers.py --quick    every fifth instance at a fifth of the budget
+    python benchmarks/solvers.py [--seeds N] [PART ...]
+
+A PART is the start of a set's name, or `mip`. Runs are kept in `benchmarks/runs.sqlite`, so the
+script can be stopped, repeated and run in parts. With one seed, all takes about 25 minutes.
 """
 
 import argparse
-from statistics import fmean
+import json
+from statistics import fmean, median
 
 import public
-from common import percent, table
+from common import ROOT, STORE, percent, table
 
 import mhbench
+from mhbench.reading.scripts import find_problem
 
-# Name, problem, files (or None for a built-in suite), CPU seconds, and the target.
+# Name, problem, files (or None for a built-in suite) and CPU seconds.
 SETS = [
-    ("drdrp-medium", "drdrp", None, 5, "gap ≤ 0.1 %"),
-    ("drdrp-large", "drdrp", None, 30, "gap ≤ 1 %"),
-    ("Holmberg", "sscflp", ["holmberg/*"], 1, "all optimal"),
-    ("Delmaire", "sscflp", ["delmaire/*"], 2, "excess ≤ 0.1 %"),
-    ("Yang", "sscflp", ["yang/*"], 10, "excess ≤ 0.3 %"),
-    ("capa to capc", "sscflp", ["orlib/cap[abc]*"], 30, "excess ≤ 0.05 %"),
-    ("capa to capc", "cflp", ["orlib/cap[abc]*"], 30, "excess ≤ 0.05 %"),
-    ("tb1", "sscflp", ["tb1/*"], 30, "excess ≤ 1 %"),
-    ("UflLib, capa to capc", "uflp", ["ufllib/*", "orlib/cap[abc]*"], 2, "all optimal"),
+    ("Kochetov: gap A, B, C, planes", "uflp", ["kochetov/gap*", "kochetov/fpp*"], 2),
+    ("Kochetov: chess, codes", "uflp", ["kochetov/chess*", "kochetov/pcodes*"], 2),
+    ("Körkel-Ghosh", "uflp", ["koerkel-ghosh/*"], 30),
+    ("UflLib, capa to capc", "uflp", ["ufllib/*", "orlib/cap[abc]*"], 2),
+    ("p-median", "uflp", ["pmedian/*"], 5),
+    ("tb1, split", "cflp", ["tb1/*"], 30),
+    ("capa to capc, split", "cflp", ["orlib/cap[abc]*"], 30),
+    ("capa to capc, single", "sscflp", ["orlib/cap[abc]*"], 30),
+    ("tb1, single", "sscflp", ["tb1/*"], 30),
+    ("tb4", "sscflp", ["tb4/*"], 10),
+    ("Yang", "sscflp", ["yang/*"], 60),
+    ("Holmberg", "sscflp", ["holmberg/*"], 1),
+    ("Delmaire", "sscflp", ["delmaire/*"], 2),
+    ("Capacitated p-median", "sscflp", ["pmedcap/*"], 5),
+    ("Coursera", "sscflp", ["coursera/*"], 30),
+    ("miranda98", "drdrp", None, 1),
+    ("drdrp-medium", "drdrp", None, 5),
+    ("drdrp-large", "drdrp", None, 30),
 ]
-SCIP_SECONDS = 8
+# Sizes on which the MIP solver finishes, and every how many instances are taken.
+MIP_SETS = [
+    ("OR-Library, 50 customers", "cflp", ["orlib/cap[0-9]*"], 3),
+    ("Holmberg", "sscflp", ["holmberg/*"], 5),
+    ("drdrp-small", "drdrp", None, 1),
+]
+MIP_SECONDS, MIP_GAP = 20, 0.001
 
 
-def built_in(name, every):
-    return mhbench.Suite(name, "drdrp", mhbench.load(name).cases[::every])
+def suite_of(name, problem, patterns, every=1):
+    return mhbench.load(name) if patterns is None else public.suite(problem, *patterns, every=every)
 
 
-def proven(runs):
-    return sum(run.gap is not None and run.gap <= 1e-9 for run in runs)
+def keep_records(suite, problem, runs):
+    """Save a design that beats a published value, once the plain evaluator agrees."""
+    cases = {case.name: case for case in suite.cases}
+    for run in runs:
+        known, thresholds = run.reference, run.instance.startswith("coursera")
+        if known and not thresholds and run.objective < known.value - known.tolerance:
+            cost = find_problem(problem)[1].evaluate(cases[run.instance].instance, run.solution)
+            path = ROOT / "benchmarks" / "records" / f"{run.instance.replace('/', '-')}.json"
+            if not path.exists() or cost < json.loads(path.read_text())["cost"]:
+                path.parent.mkdir(exist_ok=True)
+                record = {"problem": problem, "cost": cost, "published": known.value}
+                path.write_text(json.dumps(record | run.solution) + "\n")
 
 
-def row(entry, every, options):
-    name, problem, patterns, seconds, target = entry
-    suite = (
-        built_in(name, every) if patterns is None else public.suite(problem, *patterns, every=every)
-    )
-    results = mhbench.compare(suite, ["exact", "mip"], time=seconds / every, **options)
-    ours, theirs = results.summary()
-    solved = [run for run in results.runs if run.label == "mip" and run.status == "ok"]
-    excesses = [
-        x for x, run in zip(results.table()["excess"], results.runs, strict=True) if run in solved
-    ]
+def row(entry, seeds):
+    name, problem, patterns, seconds = entry
+    suite = suite_of(name, problem, patterns)
+    results = mhbench.compare(suite, ["exact"], time=seconds, seeds=seeds, store=STORE)
+    figures, runs = results.summary()[0], results.runs
+    keep_records(suite, problem, runs)
+    known = suite.cases[0].reference is not None
     return [
         f"{name} (`{problem}`)",
-        f"{seconds / every:g}",
-        target,
-        f"{ours['hits']}/{ours['runs']}" if patterns else "–",
-        proven(run for run in results.runs if run.label == "exact"),
-        percent(ours["mean_excess"]) if patterns else "–",
-        percent(ours["mean_gap"]),
-        f"{theirs['hits']}/{theirs['runs']}",
-        percent(fmean(excesses), 2) if solved else "–",
-        theirs["failed"],
+        seconds,
+        f"{figures['hits']}/{len(runs)}" if known else "–",
+        sum(run.gap <= 1e-9 for run in runs),
+        percent(figures["mean_excess"]) if known else "–",
+        percent(figures["mean_gap"]),
+        f"{fmean(run.seconds for run in runs):.3g}",
     ]
 
 
-def miranda(every, options):
-    """SCIP is cut off, so its total time, and with it the ratio, is a lower bound."""
-    runs = mhbench.compare(
-        built_in("miranda98", every), ["exact", "mip"], time=SCIP_SECONDS, **options
-    ).runs
-    ours, theirs = ([run for run in runs if run.label == label] for label in ("exact", "mip"))
-    fast, slow = (sum(run.seconds for run in group) for group in (ours, theirs))
-    table(
-        [
-            "Scenarios",
-            "`exact` proved",
-            "in CPU s",
-            f"SCIP proved, {SCIP_SECONDS} s each",
-            "in CPU s",
-            "Ratio, at least",
-        ],
-        [
-            [
-                len(ours),
-                proven(ours),
-                f"{fast:.2f}",
-                proven(theirs),
-                f"{slow:.0f}",
-                f"{slow / fast:.0f}",
-            ]
-        ],
-    )
+def mip_row(entry):
+    suite = suite_of(*entry)
+    runs = mhbench.compare(suite, ["exact", "mip"], time=MIP_SECONDS, seeds=1, store=STORE).runs
+    cells = [f"{entry[0]} (`{entry[1]}`)"]
+    for label in ("exact", "mip"):
+        times = [
+            next(
+                (
+                    t
+                    for t, _, cost, low in run.trace
+                    if cost and low and cost - low <= MIP_GAP * cost
+                ),
+                None,
+            )
+            for run in runs
+            if run.label == label
+        ]
+        reached = [time for time in times if time is not None]
+        cells += [
+            f"{len(reached)}/{len(times)}",
+            f"{median(time or MIP_SECONDS for time in times):.2g}",
+        ]
+    return cells
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true")
-    parser.add_argument("--store", help="keep the runs in this file")
-    arguments = parser.parse_args()
-    every, options = 5 if arguments.quick else 1, {"seeds": 1, "store": arguments.store}
-    header = ["Set", "CPU s", "Target", "Reached", "Proven", "Excess", "Gap"]
-    header += ["`mip` reached", "`mip` excess", "`mip` failed"]
-    table(header, (row(entry, every, options) for entry in SETS))
-    miranda(every, options)
+    parser.add_argument("parts", nargs="*", default=[""])
+    parser.add_argument("--seeds", type=int, default=1)
+    given = parser.parse_args()
+    chosen = [entry for entry in SETS if entry[0].startswith(tuple(given.parts))]
+    header = ["Set", "CPU s", "Reached", "Proven", "Excess", "Gap", "Mean s used"]
+    table(header, (row(entry, given.seeds) for entry in chosen))
+    if "mip".startswith(tuple(given.parts)):
+        header = ["Set", "`exact` got there", "Median s", "`mip` got there", "Median s"]
+        table(header, map(mip_row, MIP_SETS))

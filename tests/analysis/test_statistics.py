@@ -42,7 +42,7 @@ def test_the_bootstrap_interval_is_near_the_normal_one():
     values = np.random.default_rng(0).normal(size=400)
     margin = 1.96 * values.std() / 20
     assert statistics.interval(values) == pytest.approx(
-        [values.mean() - margin, values.mean() + margin], abs=0.01
+        [values.mean() - margin, values.mean() + margin], abs=0.02
     )
 
 

@@ -65,7 +65,7 @@ def test_zero_and_negative_optima_are_measured_alike(optimum):
     cases = [
         mhbench.Case(str(k), (k, optimum), reference=mhbench.Reference(optimum)) for k in range(12)
     ]
-    options = {"evaluations": 1, "jobs": 1}
+    options = {"evaluations": 5, "jobs": 1}
     found = mhbench.compare(
         cases, {"near": Misses(by=1), "far": Misses(by=90)}, problem=Shifted, seeds=1, **options
     )
@@ -80,7 +80,7 @@ def test_with_no_algorithms_named_there_are_controls_two_tables_and_warnings():
     found = mhbench.compare("drdrp-small", evaluations=12, seeds=1)
     labels = [row["algorithm"] for row in found.summary()]
     assert labels[:8] == ["as", "acs", "mmas", "ras", "lh", "acs-lh", "greedy", "restarts"]
-    assert labels[8:] == [f"{label}:local_search=false" for label in labels[:8]]
+    assert labels[8:] == [f"{label} (no LS)" for label in labels[:8]]
     warnings = " ".join(found.statistics()[0]["warnings"])
     for words in ("first solution was already the best", "identical solutions", "hardly updated"):
         assert words in warnings

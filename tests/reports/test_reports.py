@@ -37,7 +37,7 @@ def test_the_page_works_offline_in_a_browser(awkward, tmp_path):
         for event in ("console", "pageerror", "dialog"):
             page.on(event, lambda seen: errors.append(seen))
         page.goto(address)
-        table = page.locator("table").last
+        table = page.locator("table").nth(-2)
         column = table.locator("tbody td:nth-child(6)")
         before = list(map(float, column.all_inner_texts()))
         for expected in (sorted(before), sorted(before, reverse=True)):

@@ -79,8 +79,8 @@ def test_keeps_the_rules():
 
 
 def test_an_algorithm_that_needs_more_is_refused():
-    with pytest.raises(mhbench.InputError, match="lh needs Relaxation, which tsp does not offer"):
-        mhbench.solve("tsp", "tsp-small/1", "lh")
+    with pytest.raises(mhbench.InputError, match="macs needs Selection, which tsp does not offer"):
+        mhbench.solve("tsp", "tsp-small/1", "macs")
 
 
 @pytest.mark.skipif(not TSPLIB.exists(), reason="the public files in ../shared/data are absent")

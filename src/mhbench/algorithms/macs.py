@@ -18,8 +18,9 @@ class MultipleColonies(AntColonySystem):
     trails: str | None = param(
         "decisions", choices=("decisions",), tune=False, help="What trails lie on"
     )
+    beta: float = param(1.0, low=0.0, high=20.0, tune=(0.0, 6.0), help="Weight of visibility")
     scouts: int = param(
-        5, low=1, high=1000, log=True, tune=(1, 30), help="Ants that choose sites, an iteration"
+        3, low=1, high=1000, log=True, tune=(1, 30), help="Ants that choose sites, an iteration"
     )
     site_q0: float = param(
         0.8, low=0.0, high=1.0, help="Chance that a scout takes the best-looking site"

@@ -37,7 +37,16 @@ def in_words(comparison: Comparison, report: Mapping[str, Any], excess: Mapping[
 def _overall(report: Mapping[str, Any], excess: Mapping[str, Any]) -> str:
     """The algorithms are not all alike, though no one pair survives the correction."""
     first, *_, last = labels = list(report["ranks"])
-    facts = [f"{first} ranks first and {last} last"]
+    ranks = report["ranks"]
+    ends = (
+        ([x for x in labels if ranks[x] == ranks[end]], word)
+        for end, word in ((first, "first"), (last, "last"))
+    )
+    facts = [
+        f"{listing(tied)} rank{'s' * (len(tied) == 1)} {word}"
+        for tied, word in ends
+        if 2 * len(tied) <= len(labels)
+    ]
     if report["unit"] == "instance":
         table = np.array([excess[label] for label in labels])
         always = f"on all {table.shape[1]} instances"
@@ -45,7 +54,7 @@ def _overall(report: Mapping[str, Any], excess: Mapping[str, Any]) -> str:
         facts += [f"{first} is first {always}"] * bool((table[0] < table[1:]).all())
     return (
         f"The algorithms differ ({report['omnibus']['test']} p = {report['omnibus']['p']:.2g}): "
-        f"{' and '.join(facts)}. No single pair survives the correction for so many pairs; "
+        f"{', and '.join(facts)}. No single pair survives the correction for so many pairs; "
         "--baseline tests one algorithm against the rest, with more power."
     )
 

@@ -23,7 +23,7 @@ from mhbench.running.configuration import Configuration, resolve_all
 from mhbench.running.job import Job, Limits
 
 MOST_RUNS = 5_000_000
-_PLAIN_SHARE = 0.4
+_PLAIN_SHARE = 0.3
 """Of a suite's usual time, what runs with no local search get."""
 
 Task = tuple[int, Configuration, int]
@@ -209,7 +209,11 @@ def plans_for(
     first.test_against(baseline)
     if algorithms is not None or LocalSearch not in first.problem.offers:
         return [first]
-    plain = [c.with_settings({"local_search": False}) for c in first.configs if c.name != "ils"]
+    plain = [
+        c.with_settings({"local_search": False}, f"{c.label} (no LS)")
+        for c in first.configs
+        if c.name != "ils"
+    ]
     if time is None and evaluations is None:
         time = float(f"{_PLAIN_SHARE * first.suite.seconds:.3g}")
     second = Plan(first.suite, None, plain, 1 if seeds is None else first.seeds, time, evaluations)

@@ -6,6 +6,7 @@ import sqlite3
 import threading
 import time
 import zlib
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -54,6 +55,8 @@ class Store:
         self._facts: dict[str, dict[str, Any]] = {}
         self._pending: dict[str, dict[str, tuple[tuple[Any, ...], Outcome, dict[str, Any]]]] = {}
         self._lock, self._committed, self._failed = threading.RLock(), 0.0, False
+        self._arrived: deque[Any] = deque()
+        self._queueing = threading.Lock()
         self._timer: threading.Timer | None = None
         with self._errors():
             self._db = connect(path, write, FORMAT, _SCHEMA)
@@ -92,6 +95,7 @@ class Store:
                     if checksum != _checksum(values[:-1]):
                         raise sqlite3.DatabaseError("a run does not match its checksum")
                     found[key][machine] = Outcome(*values), self._provenance(origin)
+            self._take_arrivals()
             for key in found.keys() & self._pending.keys():
                 found[key] |= {machine: run[1:] for machine, run in self._pending[key].items()}
         return [found[key] for key in keys]
@@ -111,8 +115,8 @@ class Store:
         facts: dict[str, Any],
     ) -> None:
         """Keep one run. `about` holds the columns from `problem` to `budget_evaluations`."""
-        with self._lock:
-            self._pending.setdefault(key, {})[machine] = about, outcome, facts
+        with self._queueing:  # It never waits for the disk, which would leave workers idle.
+            self._arrived.append((key, machine, (about, outcome, facts)))
             if self._timer is None:
                 wait = max(0.0, self._committed + _WINDOW - time.monotonic())
                 self._timer = threading.Timer(30.0 if self._failed else wait, self.commit)
@@ -121,9 +125,11 @@ class Store:
     def commit(self) -> None:
         """Write the runs in hand. If the disk is full they stay in hand, and are still found."""
         with self._lock:
-            if self._timer is not None:
-                self._timer.cancel()
-            self._timer, self._committed = None, time.monotonic()
+            with self._queueing:
+                if self._timer is not None:
+                    self._timer.cancel()
+                self._timer, self._committed = None, time.monotonic()
+            self._take_arrivals()
             try:
                 if self._pending:
                     with self._errors(), self._db:
@@ -134,6 +140,11 @@ class Store:
                 if not self._failed:
                     self._warn(f"warning: {error}; new runs are shown, but not kept")
                 self._failed = True
+
+    def _take_arrivals(self) -> None:
+        while self._arrived:
+            key, machine, run = self._arrived.popleft()
+            self._pending.setdefault(key, {})[machine] = run
 
     def _write_pending(self) -> None:
         origins: list[tuple[dict[str, Any], str]] = []

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import mhbench
-from mhbench.core.registry import find_problem
 from mhbench.problems.location.instance import Network
+from mhbench.reading.scripts import find_problem
 
 WORKED = "8 2 3 8 3 2 3 2 3 3 13 2 2 2 8 2 8 2 13 13 3 8 2 2 13 13 8 13 2 3 13 3 3 3 3 2 8 2 3 2"
 SMALL = Network(

@@ -128,9 +128,10 @@ def anneal(
             walker.tried[place] += 1.0
             if shape.kind == SUBSET and (move[0] != SET or move[2] == 1):
                 item = move[1] if move[0] == SET else move[2]
-                walker.liking[item] += 0.05 * (
-                    math.exp(-max(rise, 0.0) / (5 * heat + 1e-300)) - walker.liking[item]
+                liked = (
+                    math.exp(-rise / (5 * heat)) if 0.0 < rise < 150 * heat else 1.0 * (rise <= 0.0)
                 )
+                walker.liking[item] += 0.05 * (liked - walker.liking[item])
             if accepted:
                 walker.taken[place] += 1.0 if new != cost or more != off else 0.02
                 cost, off = new, more

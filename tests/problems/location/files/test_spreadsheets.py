@@ -143,7 +143,7 @@ def test_mutated_sheets_never_crash_the_reader(tmp_path):
 
 @pytest.mark.parametrize("problem", ["uflp", "cflp", "sscflp", "drdrp"])
 def test_templates_solve_alike_as_csv_and_xlsx(tmp_path, problem):
-    from mhbench.core.registry import find_problem
+    from mhbench.reading.scripts import find_problem
     from mhbench.reports.spreadsheet import write_template
 
     paths = [tmp_path / "folder", tmp_path / "book.xlsx"]

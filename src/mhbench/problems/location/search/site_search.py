@@ -81,7 +81,7 @@ class SiteSearch(LocalSearch):
         self._customers, self._sites = prepared.shape
         self.flows = new_flows(*prepared.shape)
         self._costs: dict[bytes, float] = {}
-        self._complete = False
+        self._complete, self._served = False, np.zeros(0, np.int32)
 
     @cached_property
     def tabu(self) -> SiteTabu:
@@ -198,8 +198,9 @@ class SiteSearch(LocalSearch):
         assert self._run is not None
         rng, mask = self._run.rng, self.used(np.asarray(solution))
         before = self.known_cost(mask)
-        if before == -math.inf:
-            solution, before = self.complete(mask)
+        # What these sites can cost need not be what this assignment to them does.
+        if before == -math.inf or not np.array_equal(solution, self._served):
+            solution, before = self._served, _ = self.complete(mask)
         if not self._prepared.capacitated:
             found, cost = self._explorer.round(mask, before)
             better = self.serve(found) if cost < before * (1 - 1e-12) else (mask, math.inf)
