@@ -13,8 +13,8 @@ _HOMES = {
     "core.algorithm": "Algorithm",
     "core.capabilities": "Branch Branching Construction LocalSearch MipModel Neighbourhood "
     "Objective Relaxation Selection",
-    "algorithms.colony": "AntAlgorithm Generation",
-    "algorithms.trails": "Trails",
+    "algorithms.parts.colony": "AntAlgorithm Generation",
+    "algorithms.parts.trails": "Trails",
     "problems.encoded.problem": "EncodedProblem",
     "core.spaces": "Assignment Permutation Subset",
     "core.errors": "Infeasible InputError",
@@ -35,9 +35,9 @@ _MODULES = {name: module for module, names in _HOMES.items() for name in names.s
 __all__ = sorted(_MODULES)
 
 if TYPE_CHECKING:
-    from mhbench.algorithms.colony import AntAlgorithm as AntAlgorithm
-    from mhbench.algorithms.colony import Generation as Generation
-    from mhbench.algorithms.trails import Trails as Trails
+    from mhbench.algorithms.parts.colony import AntAlgorithm as AntAlgorithm
+    from mhbench.algorithms.parts.colony import Generation as Generation
+    from mhbench.algorithms.parts.trails import Trails as Trails
     from mhbench.api.functions import compare as compare
     from mhbench.api.functions import load_results as load_results
     from mhbench.api.functions import run_study as run_study

@@ -6,10 +6,10 @@ import pytest
 import mhbench
 from mhbench.algorithms.acs import AntColonySystem
 from mhbench.algorithms.ant_system import AntSystem
-from mhbench.algorithms.colony import Generation
 from mhbench.algorithms.mmas import MaxMinAntSystem, Restart
+from mhbench.algorithms.parts.colony import Generation
+from mhbench.algorithms.parts.trails import Trails
 from mhbench.algorithms.ras import RankBasedAntSystem
-from mhbench.algorithms.trails import Trails
 from mhbench.problems.location.instance import Network
 
 

@@ -1,7 +1,7 @@
 """Ant Colony System (Dorigo and Gambardella, 1997)."""
 
-from mhbench.algorithms.colony import AntAlgorithm, Generation
-from mhbench.algorithms.trails import Trails, quality
+from mhbench.algorithms.parts.colony import AntAlgorithm, Generation
+from mhbench.algorithms.parts.trails import Trails, quality
 from mhbench.core.capabilities import Array, Construction
 from mhbench.core.params import param
 

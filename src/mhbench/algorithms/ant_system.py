@@ -1,7 +1,7 @@
 """Ant System (Dorigo, Maniezzo and Colorni, 1996)."""
 
-from mhbench.algorithms.colony import AntAlgorithm, Generation
-from mhbench.algorithms.trails import Trails, quality
+from mhbench.algorithms.parts.colony import AntAlgorithm, Generation
+from mhbench.algorithms.parts.trails import Trails, quality
 from mhbench.core.params import param
 
 

@@ -9,10 +9,10 @@ from functools import cached_property, partial
 from typing import Any
 
 from mhbench.algorithms.acs import AntColonySystem
-from mhbench.algorithms.ascent import Ascent
-from mhbench.algorithms.colony import Colony
 from mhbench.algorithms.hybrid import Hybrid
-from mhbench.algorithms.improver import Improver, Searching
+from mhbench.algorithms.parts.ascent import Ascent
+from mhbench.algorithms.parts.colony import Colony
+from mhbench.algorithms.parts.improver import Improver, Searching
 from mhbench.core.capabilities import Branching, Construction, Relaxation, Selection
 from mhbench.core.params import param
 from mhbench.core.run import Run

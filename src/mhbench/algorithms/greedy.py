@@ -1,6 +1,6 @@
 """The simplest control."""
 
-from mhbench.algorithms.improver import Improver, Searching
+from mhbench.algorithms.parts.improver import Improver, Searching
 from mhbench.core.capabilities import Construction
 from mhbench.core.params import param
 from mhbench.core.run import Run

@@ -1,8 +1,8 @@
 """The hybrid of Lagrangian relaxation and Ant Colony System (Castillo Brevis, 2008)."""
 
 from mhbench.algorithms.acs import AntColonySystem
-from mhbench.algorithms.ascent import Ascending, Ascent
-from mhbench.algorithms.colony import Colony
+from mhbench.algorithms.parts.ascent import Ascending, Ascent
+from mhbench.algorithms.parts.colony import Colony
 from mhbench.core.capabilities import Construction, Relaxation
 from mhbench.core.params import param
 from mhbench.core.run import Run

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mhbench.algorithms.improver import Improver, Searching
+from mhbench.algorithms.parts.improver import Improver, Searching
 from mhbench.core.capabilities import Array, LocalSearch, Neighbourhood
 from mhbench.core.params import param
 from mhbench.core.run import Run

@@ -1,7 +1,7 @@
 """The Lagrangian heuristic."""
 
-from mhbench.algorithms.ascent import Ascending, Ascent
-from mhbench.algorithms.improver import Improver, Searching
+from mhbench.algorithms.parts.ascent import Ascending, Ascent
+from mhbench.algorithms.parts.improver import Improver, Searching
 from mhbench.core.capabilities import Construction, Relaxation
 from mhbench.core.params import param
 from mhbench.core.run import Run

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mhbench.algorithms.acs import AntColonySystem
-from mhbench.algorithms.colony import Colony
+from mhbench.algorithms.parts.colony import Colony
 from mhbench.core.capabilities import Construction, Selection
 from mhbench.core.params import param
 from mhbench.core.run import Run

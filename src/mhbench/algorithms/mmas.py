@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mhbench.algorithms.colony import AntAlgorithm, Generation
-from mhbench.algorithms.trails import Trails, quality
+from mhbench.algorithms.parts.colony import AntAlgorithm, Generation
+from mhbench.algorithms.parts.trails import Trails, quality
 from mhbench.core.capabilities import Array
 from mhbench.core.params import param
 from mhbench.core.run import Run

@@ -3,8 +3,8 @@
 import numpy as np
 
 from mhbench.algorithms.ant_system import AntSystem
-from mhbench.algorithms.colony import Generation
-from mhbench.algorithms.trails import Trails, quality
+from mhbench.algorithms.parts.colony import Generation
+from mhbench.algorithms.parts.trails import Trails, quality
 from mhbench.core.params import param
 
 

@@ -18,7 +18,7 @@ _HEADER_WITHIN = 30
 _SCALED = re.compile(
     r"thousand|million|\b000s?\b|[(\[]\W*(k|m|mn|mio)\s*[$€£]|[$€£]\s*(k|m|mn)\b", re.I
 )
-_NOTHING = ("n/a", "na", "n.a.", "#n/a", "nan", "none", "null", "x", "no", "inf", "∞", "forbidden")
+_NOTHING = ("n/a", "na", "n.a.", "nan", "none", "null", "x", "no", "inf", "∞", "forbidden")
 
 
 def key(header: Any) -> str:

@@ -29,7 +29,9 @@ class AnytimeFigures:
             runs = comparison.runs_of(label)
             targets = np.array([[comparison.targets.get(run.instance, 0.0)] for run in runs])
             references = [comparison.cases[run.instance].reference for run in runs]
-            margins = 1e-7 * np.abs(targets) + [[r.tolerance if r else 0.0] for r in references]
+            margins = 1e-7 * np.maximum(np.abs(targets), 1e-5) + [
+                [r.tolerance if r else 0.0] for r in references
+            ]
             costs, bounds = map(
                 np.array, zip(*(curves(run, self._grid) for run in runs), strict=True)
             )

@@ -19,7 +19,7 @@ def table(runs: Mapping[int, RunRecord]) -> Table:
         ]
         status = "optimal" if run.gap is not None and run.gap <= 1e-9 else run.status
         rows.append([count, run.objective, run.lower_bound, shares[0], extra, shares[1], status])
-    columns = ["open sites", "cost", "lower bound", "gap %", "above best", "above best %", "status"]
+    columns = ["open sites", "cost", "lower bound", "gap %", "extra cost", "extra %", "status"]
     return Table("Cost by open sites", columns, rows)
 
 

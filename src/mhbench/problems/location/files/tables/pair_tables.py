@@ -132,6 +132,8 @@ class PairReader:
     @staticmethod
     def _look_up(sheet: Sheet, names: Sequence[str], known: Sequence[str], kind: str) -> list[int]:
         places = {name.casefold(): place for place, name in enumerate(known)}
+        # A program that took the ids for numbers may have written 7 as 7.0.
+        names = [x if x.casefold() in places else x.removesuffix(".0") for x in names]
         for row, name in enumerate(names):
             if name.casefold() not in places:
                 raise InputError(f"{sheet.where(row)}: there is no {kind} called {name!r}")

@@ -1,5 +1,6 @@
 """The names that planners give their sheets and columns. Ours comes first in each list."""
 
+import re
 from collections.abc import Sequence
 
 from mhbench.core.errors import InputError
@@ -49,7 +50,7 @@ COLUMNS = {
     "distance": _words("distance, distances, dist, km, miles, distance km, distance miles"),
 }
 _SHEETS = {
-    "sites": ("sites", "candidate sites", "potential sites", "facilities", "factories"),
+    "sites": ("sites", "candidate sites", "potential sites", "facilities", "factories", "supply"),
     "customers": ("customers", "demand", "demands"),
 }
 _MENTIONS = {
@@ -94,9 +95,9 @@ def _closeness(role: str, source: Source) -> int | None:
     else:
         nouns = NOUNS[role[:-1]]
         usual = set(map(key, (*_SHEETS[role], *nouns, *(noun + "s" for noun in nouns))))
-        mentioned = any(
-            whole == noun + end for noun in usual for end in ("data", "list", "info", "locations")
-        )
+        words = set(re.findall(r"[^\W_]+", source.name.casefold()))
+        paired = any(word in whole for group in _MENTIONS.values() for word in group[:2])
+        mentioned = not paired and not usual.isdisjoint(words)
     if key(source.name) == role:
         return 5 if source.hidden else 1
     return 2 if whole in usual else 3 if key(source.name) in usual else 4 if mentioned else None

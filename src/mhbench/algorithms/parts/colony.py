@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from mhbench.algorithms.improver import Improver, Searching
-from mhbench.algorithms.site_ants import SiteAnts
-from mhbench.algorithms.trails import Trails
+from mhbench.algorithms.parts.improver import Improver, Searching
+from mhbench.algorithms.parts.site_ants import SiteAnts
+from mhbench.algorithms.parts.trails import Trails
 from mhbench.core.capabilities import Array, Construction, Selection
 from mhbench.core.params import param
 from mhbench.core.run import Run

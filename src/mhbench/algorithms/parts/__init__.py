@@ -1,0 +1,1 @@
+"""What several algorithms share: the ant engine, local search and subgradient ascent."""
