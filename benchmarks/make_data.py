@@ -10,6 +10,7 @@ A released suite's instances must never change.
 
 import csv
 import importlib
+import json
 import math
 import sys
 
@@ -27,6 +28,10 @@ def references():
     columns = ["file", "problem", "capacity", "value", "status", "source"]
     yield [*columns, "digest"]
     for row in public.rows():
+        record = ROOT / "benchmarks" / "records" / f"{row['problem']}-{row['path'].stem}.json"
+        if record.exists():
+            source = f"benchmarks/records, which beats the {row['value']} of {row['source']}"
+            row |= {"value": f"{json.loads(record.read_text())['cost']:.2f}", "source": source}
         if row["problem"] in hard.SHAPES:
             yield [*map(row.get, columns), checksum(public.load(row).instance)]
 

@@ -21,7 +21,9 @@ from mhbench.kernels.turns import Turns
 _MOST_BYTES = 200_000_000
 """With this much in open nodes, the search goes depth first, which needs no more."""
 
-_NARROW_GAP, _WIDE_GAP = 0.001, 0.01
+_NARROW_GAP, _WIDE_GAP, _HOPELESS_GAP = 0.001, 0.01, 0.1
+_STALE = 5
+"""The search is stale once the run is this many times as old as its best solution."""
 
 Entry = tuple[float, int, Any]
 
@@ -44,39 +46,45 @@ class Exact(Searching):
             improver.report(*run.use(Construction).greedy())
         portfolio = _Portfolio(run, improver)
         times, bounds = [0.0], [-math.inf]
+        cost, improved_at = run.best_cost, 0.0
         while not run.done and tree.expand():
+            if run.best_cost < cost:
+                cost, improved_at = run.best_cost, run.progress
             if run.lower_bound > bounds[-1]:
                 times.append(run.progress)
                 bounds.append(run.lower_bound)
             halfway = bounds[bisect.bisect(times, run.progress / 2) - 1]
-            share = self._search_share(run, halfway)
-            wide = run.best_cost - run.lower_bound > _WIDE_GAP * abs(run.best_cost)
-            improver.deepen(share, portfolio.step if wide else None)
+            share = self._search_share(run, halfway, run.progress > _STALE * improved_at)
+            improver.deepen(share, portfolio.step if _gap(run) > _WIDE_GAP else None)
 
-    def _search_share(self, run: Run, earlier: float) -> float:
-        """Little while a proof is in reach, and most if the gap is wide and stays so.
+    def _search_share(self, run: Run, earlier: float, stale: bool) -> float:
+        """Little while a proof is in reach, and most while it gains on a gap that stays wide.
 
         A tree's bound rises by about as much with each doubling of its time.
         """
         gap, doublings = run.best_cost - run.lower_bound, 1 - math.log2(max(run.progress, 1e-9))
         # The root's own ascent, which starts far below, says nothing of the tree.
         closing = gap / doublings <= run.lower_bound - earlier <= gap
-        if not math.isfinite(gap) or gap < _NARROW_GAP * abs(run.best_cost):
+        if not math.isfinite(gap) or _gap(run) < _NARROW_GAP:
             return 0.5 * self.intensify
-        wide = gap > _WIDE_GAP * abs(run.best_cost)
-        if closing:
+        wide = _gap(run) > (_HOPELESS_GAP if stale else _WIDE_GAP)
+        if closing and _gap(run) < _HOPELESS_GAP:
             return self.intensify * (1.0 if wide else 0.5)
         return 1 - (1 - self.intensify) ** 3 if wide else self.intensify
+
+
+def _gap(run: Run) -> float:
+    return (run.best_cost - run.lower_bound) / (abs(run.best_cost) or 1.0)
 
 
 class _Portfolio:
     """The heuristics take turns: where the gap stays wide, any of them may be the best."""
 
     def __init__(self, run: Run, improver: Improver) -> None:
-        self._run = run
-        steps: list[tuple[Callable[[], Any], float]] = [(improver.intensify, 1.0)]
+        self._run, self._improver = run, improver
+        steps: list[tuple[Callable[[], Any], float]] = [(improver.intensify, 2.0)]
         if run.offers(Construction) and run.offers(Relaxation):
-            steps.append((lambda: self._rules.iterate(run, *self._hybrid), 1.5))
+            steps.append((self._relax, 1.5))
         if run.offers(Construction) and run.offers(Selection):
             steps.append((lambda: self._ants.iterate(), 0.4))
         self._rules = Hybrid(steps=5, ants=3)
@@ -89,6 +97,13 @@ class _Portfolio:
     @cached_property
     def _ants(self) -> Colony:
         return Colony(self._run, AntColonySystem(ants=2, q0=0.7))
+
+    def _relax(self) -> None:
+        """A relaxation whose bound is far off is a poor guide, and gives up its turn."""
+        if _gap(self._run) < _HOPELESS_GAP:
+            self._rules.iterate(self._run, *self._hybrid)
+        else:
+            self._improver.intensify()
 
     def _take(self, step: Callable[[], Any], solution: Any, _: float) -> tuple[Any, float]:
         step()

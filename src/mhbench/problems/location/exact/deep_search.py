@@ -61,15 +61,37 @@ class _Regions:
         return best if upper < before - 1e-9 * abs(before) else None
 
 
+class _Proposals:
+    """The sites that a tabu search finds when it ignores each one's own capacity."""
+
+    def __init__(self, prepared: Prepared, run: Run) -> None:
+        self._prepared, self._run = prepared, run
+        self._tried: set[bytes] = set()
+
+    @cached_property
+    def _explorer(self) -> SiteExplorer:
+        linear = _linearised(self._prepared)
+        return SiteExplorer(linear, self._run, SiteTabu(linear, self._run))
+
+    def next(self, used: Array) -> Array | None:
+        """New sites, unless they look far worse than those `used`."""
+        before = self._explorer.cost_of(used)
+        mask, value = self._explorer.round(used, before)
+        if value > 1.1 * before or mask.tobytes() in self._tried:
+            return None
+        self._tried.add(mask.tobytes())
+        return mask
+
+
 class DeepSearch(AssignmentSearch):
     """For single-source designs."""
 
     def __init__(self, prepared: Prepared, run: Run) -> None:
         super().__init__(prepared, run)
         self._regions, self._oscillations = _Regions(prepared, run), 0
-        self._tried: set[bytes] = set()
-        kinds = [(self._resolve, 1.0), (self._oscillate, 0.3), (self._explore, 0.5)]
-        self._turns = Turns(run, [(self._dive, 0.7)] * (not self._model.pooling) + kinds)
+        self._proposals = _Proposals(prepared, run)
+        kinds = [(self._explore, 0.8), (self._resolve, 1.0), (self._oscillate, 0.3)]
+        self._turns = Turns(run, kinds + [(self._dive, 0.7)] * (not self._model.pooling))
 
     def intensify(self, solution: Array) -> Found:
         solution = self.checked(solution)
@@ -108,18 +130,9 @@ class DeepSearch(AssignmentSearch):
             self.mend(rough, mask)
         return self.improve(rough)
 
-    @cached_property
-    def _explorer(self) -> SiteExplorer:
-        linear = _linearised(self._prepared)
-        return SiteExplorer(linear, self._run, SiteTabu(linear, self._run))
-
     def _explore(self, solution: Array, cost: float) -> Found:
-        """Try the sites that a tabu search finds when it ignores each one's own capacity."""
-        used = self.used(solution)
-        mask, value = self._explorer.round(used, self._explorer.cost_of(used))
-        if value > 1.1 * self._explorer.cost_of(used) or mask.tobytes() in self._tried:
+        if (mask := self._proposals.next(self.used(solution))) is None:
             return solution, cost
-        self._tried.add(mask.tobytes())
         self.confine(solution, mask)
         return self.improve(solution)
 
@@ -130,13 +143,19 @@ class SplitDeepSearch(SiteSearch):
     def __init__(self, prepared: Prepared, run: Run) -> None:
         super().__init__(prepared, run)
         self._regions, self._diver = _Regions(prepared, run), Diver(prepared, run)
-        self._turns = Turns(run, [(self._dive, 1.0), (self._resolve, 1.0), (self._kick, 0.3)])
+        self._proposals = _Proposals(prepared, run)
+        kinds = [(self._resolve, 1.0), (self._dive, 1.0), (self._explore, 0.5), (self._kick, 0.3)]
+        self._turns = Turns(run, kinds)
 
     def intensify(self, solution: Array) -> Found:
         mask = self.used(solution := np.array(solution))
         if (cost := self.known_cost(mask)) == -math.inf or solution[self._customers :].max() > 1:
             solution, cost = self.complete(mask)
         return self._turns.take(solution, cost) if cost < math.inf else (solution, cost)
+
+    def _explore(self, solution: Array, cost: float) -> Found:
+        mask = self._proposals.next(self.used(solution))
+        return (solution, cost) if mask is None else self.descend(mask)
 
     def _kick(self, solution: Array, cost: float) -> Found:
         return super().intensify(solution)
