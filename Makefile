@@ -4,13 +4,18 @@ VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: compare test lint
+.PHONY: compare test lint warm
 
 compare: $(VENV)/installed
 	$(BIN)/mhbench compare --instances miranda98
 
-test: $(VENV)/installed-dev
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadfile
+test: warm
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+
+# The tests start hundreds of processes, and each would otherwise compile what it needs.
+warm: $(VENV)/installed-dev
+	$(BIN)/python -m compileall -q src plugins
+	$(BIN)/python -c "import mhbench; [mhbench.solve(p, p + '-hard/1', evaluations=40) for p in ('drdrp', 'cflp', 'uflp')]"
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

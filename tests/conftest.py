@@ -34,3 +34,8 @@ def cli(tmp_path):
         return done
 
     return run
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files go first, so that no core is left idle at the end."""
+    items.sort(key=lambda item: item.path.name not in ("test_release1.py", "test_docs.py"))

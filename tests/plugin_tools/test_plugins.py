@@ -128,6 +128,7 @@ def test_new_plugins_install_and_work(cli, tmp_path):
         "pip",
         "install",
         "--no-deps",
+        "--no-compile",
         "--target",
         "site",
         "./my-search",

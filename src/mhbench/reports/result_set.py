@@ -5,7 +5,6 @@ from typing import Any
 
 from mhbench.analysis.comparison import Comparison
 from mhbench.analysis.summary import summarise
-from mhbench.analysis.verdict import assessed
 from mhbench.core.record import RunRecord
 from mhbench.tuning.outcome import Tuning
 
@@ -24,6 +23,8 @@ class ResultSet:
     @property
     def _comparisons(self) -> list[Comparison]:
         """With their statistics, which take time and so wait until they are wanted."""
+        from mhbench.analysis.verdict import assessed  # It loads scipy.stats, which is slow.
+
         return list(map(assessed, self._groups))
 
     def __repr__(self) -> str:

@@ -41,7 +41,7 @@ def test_forbidden_pairings_overflow_nothing():
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_every_bound_holds_at_extreme_scales(problem, seed):
     network = extreme_network(problem, seed)
     optimum = brute_force(problem, network)

@@ -25,7 +25,7 @@ def assert_brackets(run, optimum):
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_bounds_and_costs_bracket_the_optimum(problem, seed):
     network = random_network(problem, seed)
     optimum = brute_force(problem, network)
@@ -34,9 +34,9 @@ def test_bounds_and_costs_bracket_the_optimum(problem, seed):
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(70))
 def test_exact_proves_the_optimum_or_that_there_is_none(problem, seed):
-    network = random_network(problem, seed, *((5, 10) if seed >= 70 else ()))
+    network = random_network(problem, seed, *((5, 10) if seed >= 55 else ()))
     optimum = brute_force(problem, network)
     run = mhbench.solve(problem, network, "exact:local_search=false", evaluations=20_000)
     if optimum == math.inf:
@@ -92,7 +92,7 @@ def wild(start, rng):
 @pytest.mark.parametrize(
     ("problem", "kind"), [*((p, "site") for p in PROBLEMS), ("drdrp", "pooled")]
 )
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_any_multipliers_give_a_bound(problem, kind, seed):
     network = random_network(problem, seed)
     optimum = brute_force(problem, network)

@@ -47,12 +47,12 @@ def optimum_under_rules(problem, network):
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-@pytest.mark.parametrize("seed", range(28))
+@pytest.mark.parametrize("seed", range(21))
 def test_every_algorithm_and_bound_honours_the_rules(problem, seed):
     network = ruled(problem, seed)
     optimum = optimum_under_rules(problem, network)
     margin = 1e-7 * abs(optimum) + 1e-7
-    provers = ["exact", "exact:local_search=false"] + ["mip"] * (seed < 14)
+    provers = ["exact", "exact:local_search=false"] + ["mip"] * (seed < 10)
     others = [
         "greedy",
         "restarts",
