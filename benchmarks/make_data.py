@@ -64,8 +64,8 @@ def hard_rows():
         for case in cases:
             name, own = f"{problem}-hard/{case.name}", [r for r in runs if r.instance == case.name]
             old = known.get(name, {"best_known": math.inf, "lower_bound": 0})
-            cost = min(float(old["best_known"]), *(run.objective for run in own))
-            bound = max(float(old["lower_bound"]), *(run.lower_bound for run in own))
+            cost = min([float(old["best_known"]), *(run.objective for run in own)])
+            bound = max([float(old["lower_bound"]), *(run.lower_bound for run in own)])
             yield [name, checksum(case.instance), f"{cost:.3f}", math.floor(bound)]
 
 

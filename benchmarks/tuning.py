@@ -1,11 +1,11 @@
-"""What the default tuning takes and finds, and tuning against the thesis's sweeps.
+"""What the default tuning takes and finds.
 
 python benchmarks/tuning.py
 """
 
 import tempfile
 
-from common import ROOT, percent, table, timed
+from common import percent, table, timed
 
 import mhbench
 
@@ -19,21 +19,6 @@ def default_command(seed):
     return [seed, f"{seconds:.0f}", *excesses, finding]
 
 
-def special_case():
-    """The thesis's sweeps pick 10 ants and q0 = 0.9, which are the preset's."""
-    tuning = mhbench.run_study(ROOT / "studies" / "tune-special-case.toml").tunings[0]
-    runs = sum(trial["runs"] for trial in tuning.trials) + 2 * len(tuning.validation["seeds"])
-    specs = {"The thesis's": "acs-lh:preset=castillo2008", "Tuned": tuning.spec}
-    results = mhbench.compare("miranda-case", specs, evaluations=25_000, seeds=100)
-    rows = [
-        [row["algorithm"], row["hits"], percent(row["mean_excess"]), percent(row["mean_gap"], 2)]
-        for row in results.summary()[:2]
-    ]
-    print(f"{runs} runs found `{tuning.spec}`. {results.statistics()[0]['verdict']}\n")
-    table(["Settings", "Optimal of 100 fresh seeds", "Mean excess", "Mean gap"], rows)
-
-
 if __name__ == "__main__":
     header = ["Seed", "Wall s", "Defaults' excess", "Winner's", "Finding"]
     table(header, map(default_command, range(5)))
-    special_case()
