@@ -4,13 +4,18 @@ VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: compare test lint warm
+.PHONY: compare test test-all lint warm
 
 compare: $(VENV)/installed
 	$(BIN)/mhbench compare --instances miranda98
 
+PYTEST = $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+
 test: warm
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+	$(PYTEST) -m "not slow"
+
+test-all: warm
+	$(PYTEST)
 
 # The tests start hundreds of processes, and each would otherwise compile what it needs.
 warm: $(VENV)/installed-dev

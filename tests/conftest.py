@@ -36,6 +36,29 @@ def cli(tmp_path):
     return run
 
 
+# `make test` leaves these to `make test-all`, to stay within ten minutes on two cores.
+SLOW = (
+    "test_cluster.py",
+    "test_the_examples_run[getting-started]",
+    "test_the_examples_run[statistics]",
+    "test_the_examples_run[tuning]",
+    "test_new_plugins_install_and_work",
+    "test_a_killed_comparison_resumes_to_the_same_end",
+    "test_editing_an_algorithm_or_what_it_imports_makes_new_runs",
+    "test_the_example_program_is_compared_and_tuned",
+    "test_an_interrupted_study_resumes_to_the_same_trials",
+    "test_the_command_saves_settings_that_other_commands_accept",
+    "test_any_choices_can_be_tuned_saved_and_typed",
+    "test_compare_fits_80_columns_and_marks_published_rows",
+    "test_mip_is_a_second_opinion_on_exact",
+    "test_the_small_suite_records_true_optima",
+)
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """The longest files go first, so that no core is left idle at the end."""
     items.sort(key=lambda item: item.path.name not in ("test_release1.py", "test_docs.py"))
+    for item in items:
+        if any(name in item.nodeid for name in SLOW):
+            item.add_marker("slow")

@@ -114,7 +114,7 @@ def test_the_checker_catches_each_fault_alone(plugin, rule):
     ],
 )
 def test_every_built_in_passes(name):
-    mhbench.check_plugin(name)
+    mhbench.check_plugin(name, problem="sscflp")
 
 
 def test_new_plugins_install_and_work(cli, tmp_path):
