@@ -39,6 +39,11 @@ def cli(tmp_path):
 # `make test` leaves these to `make test-all`, to stay within ten minutes on two cores.
 SLOW = (
     "test_cluster.py",
+    "test_two_commands_share_a_new_store",
+    "test_a_script_needs_no_main_guard_and_no_packaging",
+    "test_the_search_is_the_same_without_the_compiler",
+    "test_nothing_is_saved_after_the_advice_to_keep_the_defaults",
+    "test_the_examples_run[experiments]",
     "test_the_examples_run[getting-started]",
     "test_the_examples_run[statistics]",
     "test_the_examples_run[tuning]",
