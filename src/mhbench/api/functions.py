@@ -187,7 +187,7 @@ def load_results(
     filters = (problem, instances, wanted, time, evaluations)
     with ExitStack() as stack:
         stores = [stack.enter_context(closing(Store(Path(path), write=False))) for path in paths]
-        plans = [plan | {"store": place} for place, s in enumerate(stores) for plan in s.plans()]
+        plans = [plan for each in stores for plan in each.plans()]
         plans = narrow(sorted(plans, key=lambda plan: plan["used"]), *filters)
         results = Results(gather(stores, plans))
         tunings = {found.study: found for each in stores for found in stored_tunings(each)}

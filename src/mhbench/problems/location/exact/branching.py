@@ -76,10 +76,8 @@ class SiteBranching(Branching):
         self._whole_run, self._expanded = whole_run, 0
         # A slower ascent gets further, which pays where each node is dear.
         large = len(prepared.lists.site) > _LARGE
-        self._slow_to_come = (
-            whole_run and large and prepared.capacitated and not self._model.pooling
-        )
         self._slides = prepared.capacitated and not self._model.pooling
+        self._slow_to_come = whole_run and large and self._slides
         self._fruitless, self._upper = 0, math.inf
         self._ants = AntConstruction(prepared, run) if whole_run else None
         self._visits: Counter[bytes] = Counter()

@@ -11,7 +11,7 @@ import numpy as np
 
 from mhbench.core.suite import Case, Reference, Suite
 from mhbench.problems.location.instance import Array, Inventory, Network
-from mhbench.problems.location.suites.known import checksum, read_data
+from mhbench.problems.location.suites.known import recorded
 
 SUITES = {
     # name: instances, sites, customers, usual CPU seconds
@@ -89,12 +89,8 @@ def members(name: str) -> list[Case]:
 
 def _suite(name: str, remark: str = "") -> Suite:
     _, sites, customers, seconds = SUITES[name]
-    recorded = {row["instance"]: row for row in read_data("generated.csv")}
     cases = []
-    for case in members(name):
-        row = recorded[f"{name}/{case.name}"]
-        if checksum(case.instance) != row["checksum"]:
-            raise RuntimeError(f"{name}/{case.name} was generated differently on this machine")
+    for case, row in recorded("generated.csv", name, members(name)):
         optimum = None
         if row["optimum"]:
             optimum = Reference(float(row["optimum"]), proven=True, source="exact", tolerance=1e-4)

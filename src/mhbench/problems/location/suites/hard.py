@@ -10,7 +10,7 @@ import numpy as np
 from mhbench.core.suite import Case, Reference, Suite
 from mhbench.problems.location.instance import Inventory, Network
 from mhbench.problems.location.suites.generated import Draw
-from mhbench.problems.location.suites.known import checksum, read_data
+from mhbench.problems.location.suites.known import recorded
 
 MEMBERS = 32
 SHAPES = {"drdrp": (150, 150), "uflp": (400, 400), "cflp": (200, 200), "sscflp": (200, 200)}
@@ -54,11 +54,7 @@ def members(problem: str) -> list[Case]:
 
 def _suite(problem: str) -> Suite:
     name, cases = f"{problem}-hard", []
-    recorded = {row["instance"]: row for row in read_data("hard.csv")}
-    for case in members(problem):
-        row = recorded[f"{name}/{case.name}"]
-        if checksum(case.instance) != row["checksum"]:
-            raise RuntimeError(f"{name}/{case.name} was generated differently on this machine")
+    for case, row in recorded("hard.csv", name, members(problem)):
         value, bound = float(row["best_known"]), float(row["lower_bound"])
         known = Reference(value, source="longer runs", tolerance=0.01, lower_bound=bound)
         cases.append(Case(case.name, case.instance, reference=known))

@@ -2,12 +2,13 @@
 
 import csv
 import hashlib
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from mhbench.core.suite import Reference
+from mhbench.core.suite import Case, Reference
 from mhbench.problems.location.instance import Network
 
 DATA = Path(__file__).parent / "data"
@@ -31,6 +32,16 @@ def checksum(network: Network) -> str:
     for part in parts:
         digest.update(np.ascontiguousarray(part, dtype="<f8").data)
     return digest.hexdigest()[:20]
+
+
+def recorded(table: str, suite: str, cases: list[Case]) -> Iterator[tuple[Case, dict[str, str]]]:
+    """Each generated case with its row, once its checksum shows it to be the released one."""
+    rows = {row["instance"]: row for row in read_data(table)}
+    for case in cases:
+        row = rows[f"{suite}/{case.name}"]
+        if checksum(case.instance) != row["checksum"]:
+            raise RuntimeError(f"{suite}/{case.name} was generated differently on this machine")
+        yield case, row
 
 
 @cache
