@@ -1,11 +1,8 @@
-"""Small random networks, and their optima by brute force. Nothing here uses the search code."""
+"""Small random networks, each made from a seed."""
 
 import dataclasses
-import itertools
-import math
 
 import numpy as np
-from scipy.optimize import linprog
 
 from mhbench.problems.location.instance import Inventory, Network
 
@@ -70,57 +67,78 @@ def extreme_network(problem, seed):
     return dataclasses.replace(network, **changes)
 
 
-def subset_costs(network, site):
-    """What the site costs for each subset of customers; bit j of the index is customer j."""
-    bits = (np.arange(2**network.customers)[:, None] >> np.arange(network.customers)) & 1
-    demand = bits @ network.demand
-    total = network.fixed_cost[site] + np.where(bits, network.cost[site], 0).sum(axis=1)
-    if network.capacity is not None:
-        total[demand > network.capacity[site] * (1 + 1e-12)] = np.inf
-    if (stock := network.inventory) is not None:
-        order, holding = stock.order_cost[site], stock.holding_cost[site]
-        deviation = np.sqrt(stock.lead_time[site] * (bits @ stock.variance))
-        free = stock.inventory_capacity[site] - (stock.z_alpha + stock.z_beta) * deviation
-        room = np.minimum(stock.max_order[site], free)
-        quantity = np.minimum(np.sqrt(2 * order * demand / holding) if holding else np.inf, room)
-        total += np.where(room > 0, order * demand, 0) / np.maximum(quantity, 1e-300)
-        total += (
-            holding * (quantity / 2 + stock.z_alpha * deviation) + stock.inbound_cost[site] * demand
-        )
-        total[room <= 0] = np.inf
-    total[0] = 0.0
-    return total
+def amounts(rng, style, high, *shape):
+    """Numbers up to about `high`, in one of the `STYLES`. Some are zero, and many are equal."""
+    values = rng.integers(1, high + 1, shape).astype(float)
+    if style == "few":
+        values = np.ceil(values * 3 / high) * max(1, high // 3)
+    elif style == "tenths":
+        values /= 10
+    elif style == "mixed":
+        values *= 10.0 ** rng.choice([-5, -2, 0, 0, 0, 3, 5], shape)
+    return values * (rng.random(shape) >= rng.choice([0, 0, 0, 0.15, 0.5]))
 
 
-def brute_force(problem, network):
-    """The optimum, or infinity."""
-    if problem == "cflp":
-        subsets = itertools.product([False, True], repeat=network.sites)
-        return min(split_cost(network, np.array(mask)) for mask in subsets)
-    subsets = np.arange(2**network.customers)
-    best = subset_costs(network, 0)
-    for site in range(1, network.sites):
-        own, merged = subset_costs(network, site), best.copy()
-        for subset in subsets[np.isfinite(own)]:
-            rest = subsets[(subsets & subset) == 0]
-            merged[rest | subset] = np.minimum(merged[rest | subset], best[rest] + own[subset])
-        best = merged
-    return best[-1]
+STYLES = ("whole", "whole", "few", "tenths", "mixed")
 
 
-def split_cost(network, mask):
-    """Fixed costs and the best split flow from these sites, by linear programming."""
-    cost, opened = network.cost[mask], int(mask.sum())
-    if not opened or network.capacity[mask].sum() < network.demand.sum() * (1 - 1e-9):
-        return math.inf
-    allowed = np.isfinite(cost).ravel()
-    money, amount = cost[np.isfinite(cost)].max(initial=0) or 1.0, network.demand.max() or 1.0
-    result = linprog(
-        np.where(allowed, cost.ravel(), 0) / money,
-        np.kron(np.eye(opened), network.demand / amount),
-        network.capacity[mask] / amount,
-        np.tile(np.eye(network.customers), opened),
-        np.ones(network.customers),
-        [(0, float(free)) for free in allowed],
+def awkward_network(problem, seed):
+    """Ties, zeros, sums that meet a limit exactly, mixed scales, and any of the rules."""
+    rng = np.random.default_rng([seed, PROBLEMS.index(problem), 1])
+    sites, customers = int(rng.choice([1, 2, 3, 4, 4, 5, 5, 5, 6])), int(rng.integers(1, 10))
+    customers = max(customers, int(rng.integers(1, 9)))
+    money, size = rng.choice(STYLES, 2)
+    cost, demand = amounts(rng, money, 100, sites, customers), amounts(rng, size, 18, customers)
+    fixed_cost = amounts(rng, money, rng.choice([10, 100, 100, 300]), sites)
+    for values in (cost, fixed_cost):  # As planners write "not this one".
+        values[rng.random(values.shape) < rng.choice([0] * 7 + [0.3])] = rng.choice([1e9, 1e13])
+    cost[rng.random(cost.shape) < rng.choice([0, 0, 0, 0.15, 0.4])] = np.inf
+    extras = _rules(rng, sites)
+    if problem == "drdrp":
+        extras["inventory"] = _awkward_inventory(rng, size, sites, customers)
+    elif problem != "uflp":
+        extras["capacity"] = _limits(rng, demand, sites)
+    return Network(cost=cost, fixed_cost=fixed_cost, demand=demand, **extras)
+
+
+def _limits(rng, sizes, sites):
+    """Each is what some customers add up to. Often those of one whole design do."""
+    members = rng.random((sites, len(sizes))) < rng.choice([0, 0.15, 0.4, 0.7])
+    if rng.random() < 0.8:
+        members[rng.integers(sites, size=len(sizes)), np.arange(len(sizes))] = True
+    return members @ sizes * rng.choice([1, 1, 1, 1.1])
+
+
+def _awkward_inventory(rng, style, sites, customers):
+    variance = amounts(rng, style, rng.choice([3, 3, 9]), customers)
+    z, lead_time = rng.choice([1.64, 1.64, 1.0]), np.ones(sites)
+    if rng.random() < 0.3:
+        lead_time = amounts(rng, "whole", 4, sites)
+    stock = 2 * z * np.sqrt(lead_time * _limits(rng, variance, sites))
+    stores = (
+        rng.integers(6, 10, sites).astype(float),
+        np.floor(stock) + 1,
+        stock + rng.choice([0, 1, 5, 50], sites),
     )
-    return result.fun * money + network.fixed_cost[mask].sum() if result.status == 0 else math.inf
+    return Inventory(
+        variance=variance,
+        holding_cost=amounts(rng, "whole", 4, sites),
+        order_cost=amounts(rng, "whole", 45, sites),
+        inbound_cost=amounts(rng, "whole", 2, sites) * (rng.random() < 0.3),
+        lead_time=lead_time,
+        inventory_capacity=stores[rng.integers(3)],
+        max_order=rng.choice([50.0, 50.0, 50.0, 50.0, 4.0, 1.0, 0.0][: rng.integers(4, 8)], sites),
+        z_alpha=float(z),
+        z_beta=float(z),
+    )
+
+
+def _rules(rng, sites):
+    """The third rule, a longest distance, only forbids pairings."""
+    rules = {}
+    if rng.random() < 0.25:
+        rules["must_open"] = rng.random(sites) < 0.3
+    if rng.random() < 0.35:
+        least, most = sorted(rng.integers(1, sites + 1, 2).tolist())
+        rules["open_sites"] = (most if rng.random() < 0.4 else least), most
+    return rules

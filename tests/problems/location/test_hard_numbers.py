@@ -1,13 +1,16 @@
 """Badly scaled data. The cases' optima are from exact arithmetic."""
 
+import json
 import math
 import warnings
 
 import pytest
+from brute_force import brute_force
 from conftest import CASES
-from networks import PROBLEMS, brute_force, extreme_network
+from networks import PROBLEMS, extreme_network
 
 import mhbench
+from mhbench.problems.location.suites.generated import generate
 
 
 @pytest.mark.parametrize("algorithm", ["mip", "exact"])
@@ -41,7 +44,7 @@ def test_forbidden_pairings_overflow_nothing():
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(30))
 def test_every_bound_holds_at_extreme_scales(problem, seed):
     network = extreme_network(problem, seed)
     optimum = brute_force(problem, network)
@@ -53,6 +56,40 @@ def test_every_bound_holds_at_extreme_scales(problem, seed):
         if optimum == math.inf:
             assert run.status in ("infeasible", "no_solution"), where
             continue
-        assert run.status in ("ok", "no_solution"), where
         assert run.lower_bound is None or run.lower_bound <= optimum * (1 + 1e-8), where
-        assert run.objective is None or run.objective >= optimum * (1 - 1e-8), where
+        # That network has no room to spare, and repair does not find its one packing.
+        if (problem, seed, algorithm, run.status) != ("sscflp", 6, "lh", "no_solution"):
+            assert run.status == "ok", where
+            assert run.objective >= optimum * (1 - 1e-8), where
+
+
+FALSE_CLAIMS = json.loads((CASES / "solving" / "false-claims.json").read_text())
+
+
+@pytest.mark.parametrize("name", FALSE_CLAIMS)
+def test_networks_that_invite_a_false_claim(name):
+    problem, tables, options, seed, optimum = FALSE_CLAIMS[name].values()
+    suite = mhbench.load(tables, problem, **options)
+    assert brute_force(problem, suite.cases[0].instance) == pytest.approx(optimum, abs=1e-6)
+    for algorithm in ("lh:local_search=false", "lh", "acs-lh", "exact:local_search=false", None):
+        budget = 60 if "lh" in str(algorithm) else 5000
+        run = mhbench.solve(problem, suite, algorithm, seed=seed, evaluations=budget)
+        assert run.status == "ok", (algorithm, run.message)
+        assert run.lower_bound <= optimum + 1e-6
+    assert (run.objective, run.lower_bound) == pytest.approx((optimum, optimum), rel=1e-7)
+
+
+def test_a_capacity_that_rounding_left_just_short_holds_its_demand():
+    tables = {
+        "fixed_cost": [1, 9],
+        "capacity": [0.29 * 100, 29],
+        "demand": [29],
+        "costs": [[0], [0]],
+    }
+    assert mhbench.solve("sscflp", tables).objective == 1
+
+
+def test_a_large_split_design_starts_no_worse_than_a_single_source_one():
+    network = generate("cflp", 2, 400, 3000, False)
+    split, single = (mhbench.solve(p, network, "greedy", evaluations=1) for p in ("cflp", "sscflp"))
+    assert split.objective <= single.objective

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 import pytest
-from networks import PROBLEMS, brute_force, random_network, split_cost, subset_costs
+from brute_force import brute_force, split_design, subset_costs
+from networks import PROBLEMS, random_network
 
 import mhbench
 from mhbench.problems.location.model import prepare
@@ -12,31 +13,37 @@ from mhbench.problems.location.search.site_search import SiteSearch
 
 HEURISTICS = ("as", "acs", "mmas", "ras", "lh", "acs-lh", "macs", "lh:local_search=false")
 POOLED = ("acs-lh:preset=castillo2008", "lh:relaxation=pooled")
+TOO_TIGHT = {("drdrp", seed, "acs-lh:preset=castillo2008") for seed in (46, 53)}
+"""With no local search, these need more than 40 ants. Every other run must find a design."""
 
 
-def assert_brackets(run, optimum):
+def assert_brackets(run, optimum, may_miss):
     where, margin = (run.label, run.message, run.traceback), 1e-8 * abs(optimum) + 1e-8
     if optimum == math.inf:
         assert run.status in ("infeasible", "no_solution"), where
         return
-    assert run.status in ("ok", "no_solution"), where
     assert run.lower_bound is None or run.lower_bound <= optimum + margin, where
-    assert run.objective is None or run.objective >= optimum - margin, where
+    if not (may_miss and run.status == "no_solution"):
+        assert run.status == "ok", where
+        assert run.objective >= optimum - margin, where
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(60))
 def test_bounds_and_costs_bracket_the_optimum(problem, seed):
     network = random_network(problem, seed)
     optimum = brute_force(problem, network)
     for algorithm in HEURISTICS + POOLED * (problem == "drdrp"):
-        assert_brackets(mhbench.solve(problem, network, algorithm, evaluations=40), optimum)
+        run = mhbench.solve(problem, network, algorithm, evaluations=40)
+        assert_brackets(run, optimum, (problem, seed, algorithm) in TOO_TIGHT)
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-@pytest.mark.parametrize("seed", range(70))
-def test_exact_proves_the_optimum_or_that_there_is_none(problem, seed):
-    network = random_network(problem, seed, *((5, 10) if seed >= 55 else ()))
+@pytest.mark.parametrize(
+    ("seed", "size"), [*((k, ()) for k in range(70)), *((k, (5, 10)) for k in range(55, 100))]
+)
+def test_exact_proves_the_optimum_or_that_there_is_none(problem, seed, size):
+    network = random_network(problem, seed, *size)
     optimum = brute_force(problem, network)
     run = mhbench.solve(problem, network, "exact:local_search=false", evaluations=20_000)
     if optimum == math.inf:
@@ -92,7 +99,7 @@ def wild(start, rng):
 @pytest.mark.parametrize(
     ("problem", "kind"), [*((p, "site") for p in PROBLEMS), ("drdrp", "pooled")]
 )
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(40))
 def test_any_multipliers_give_a_bound(problem, kind, seed):
     network = random_network(problem, seed)
     optimum = brute_force(problem, network)
@@ -128,13 +135,15 @@ def test_split_flows_are_optimal(seed):
     search = SiteSearch(prepare(network, split=True), None)
     solution, cost = search.serve(np.ones(6, bool))
     idle = network.fixed_cost[~search.used(solution)].sum() if cost < math.inf else 0.0
-    assert cost + idle == pytest.approx(split_cost(network, np.ones(6, bool)), rel=1e-7, abs=1e-7)
+    assert cost + idle == pytest.approx(
+        split_design(network, np.ones(6, bool)).cost, rel=1e-7, abs=1e-7
+    )
 
 
 @pytest.mark.parametrize("member", [1, 2, 3, 4, 5, 6, 7, 8])
 def test_the_small_suite_records_true_optima(member):
     case = mhbench.load(f"drdrp-small/{member}").cases[0]
-    costs = [subset_costs(case.instance, site) for site in range(4)]
+    costs = [np.append(0.0, subset_costs(case.instance, site)[1:]) for site in range(4)]
     subsets = np.arange(2**15)
 
     def pair(first, second):

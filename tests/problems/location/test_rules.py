@@ -1,16 +1,19 @@
 """Must-open sites, counts of sites and distance limits, alone and together, against brute force."""
 
 import dataclasses
-import itertools
 import math
 
 import numpy as np
 import pytest
-from networks import PROBLEMS, brute_force, random_network, split_cost
+from brute_force import brute_force
+from networks import PROBLEMS, random_network
 
 import mhbench
 from mhbench.problems.location.rules import within_distance
 from mhbench.problems.location.suites.generated import generate
+
+TOO_TIGHT = {("sscflp", 0, "acs:local_search=false"), ("drdrp", 12, "acs:local_search=false")}
+"""These need more than 25 ants. Every other run must find a design."""
 
 
 def ruled(problem, seed):
@@ -31,28 +34,13 @@ def ruled(problem, seed):
     return network
 
 
-def optimum_under_rules(problem, network):
-    best, (least, most) = math.inf, network.open_sites or (1, network.sites)
-    for mask in map(np.array, itertools.product([False, True], repeat=network.sites)):
-        if least <= mask.sum() <= most and (
-            network.must_open is None or mask[network.must_open].all()
-        ):
-            if problem == "cflp":
-                best = min(best, split_cost(network, mask))
-                continue
-            cost = np.where(mask[:, None], network.cost, np.inf)
-            free = dataclasses.replace(network, cost=cost, fixed_cost=0 * network.fixed_cost)
-            best = min(best, brute_force(problem, free) + network.fixed_cost[mask].sum())
-    return best
-
-
 @pytest.mark.parametrize("problem", PROBLEMS)
-@pytest.mark.parametrize("seed", range(21))
+@pytest.mark.parametrize("seed", range(28))
 def test_every_algorithm_and_bound_honours_the_rules(problem, seed):
     network = ruled(problem, seed)
-    optimum = optimum_under_rules(problem, network)
+    optimum = brute_force(problem, network)
     margin = 1e-7 * abs(optimum) + 1e-7
-    provers = ["exact", "exact:local_search=false"] + ["mip"] * (seed < 10)
+    provers = ["exact", "exact:local_search=false"] + ["mip"] * (seed < 14)
     others = [
         "greedy",
         "restarts",
@@ -74,9 +62,11 @@ def test_every_algorithm_and_bound_honours_the_rules(problem, seed):
                 run.status in ("infeasible", "no_solution")[: 1 if algorithm in provers else 2]
             ), where
             continue
-        assert run.status in ("ok", "no_solution")[: 1 if algorithm in provers else 2], where
+        if run.status == "no_solution" and (problem, seed, algorithm) in TOO_TIGHT:
+            continue
+        assert run.status == "ok", where
         assert run.lower_bound is None or run.lower_bound <= optimum + margin, where
-        assert run.objective is None or run.objective >= optimum - margin, where
+        assert run.objective >= optimum - margin, where
         if algorithm in provers:
             assert run.lower_bound == pytest.approx(optimum, rel=1e-5, abs=1e-6), where
 

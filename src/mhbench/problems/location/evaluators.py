@@ -119,7 +119,7 @@ def _stock(network: Network, depot: Depot) -> None:
     deviation = math.sqrt(stock.lead_time.item(site) * depot.variance)
     free = stock.inventory_capacity.item(site) - (stock.z_alpha + stock.z_beta) * deviation
     room = min(stock.max_order.item(site), free)
-    if room <= 0:
+    if room <= 0 or free <= 1e-3 * _ROUNDING * stock.inventory_capacity.item(site):
         raise Infeasible(f"{network.site_name(site)} has no room left for an order")
     economic = math.sqrt(2 * order_cost * depot.demand / holding_cost) if holding_cost else math.inf
     quantity = depot.order_quantity = min(economic, room)

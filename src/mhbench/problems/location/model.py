@@ -1,13 +1,13 @@
 """A network as the kernels see it, and the cost of running a site."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mhbench.kernels import inline, record, subroutine
-from mhbench.problems.location.instance import Array, Network
+from mhbench.problems.location.instance import MOST_SITES, Array, Network
 
 # `capacity` and `size` are in units of demand, or of variance where risk is pooled.
 SITE = record(
@@ -32,6 +32,8 @@ CUSTOMER = record([("demand", "f8"), ("variance", "f8"), ("size", "f8")])
 
 LEAST_ROOM = 1e-9
 """The share of a store that must stay free. The model asks only for more than none."""
+_SLACK = 1 + 1e-12
+"""Sums of fractions round, so a load may be this many times its limit."""
 
 
 class Model(NamedTuple):
@@ -97,6 +99,10 @@ class Prepared:
             mask[sites["cheapest"][~mask[sites["cheapest"]]][:short]] = True
         return mask
 
+    def unsplit(self) -> "Prepared":
+        """The same network with one site for each customer, whose designs are this one's too."""
+        return replace(self, model=self.model._replace(split=False))
+
     def restrict(
         self, sites: Array, customers: Array, others: int, shares: Array | None = None
     ) -> "Prepared":
@@ -137,10 +143,10 @@ def prepare(network: Network, split: bool = False) -> Prepared:
     else:
         limit = np.full(network.sites, np.inf) if network.capacity is None else network.capacity
     sites["capacity"] = limit
-    if not _whole(customers["size"]) or (split and not _whole(sites["capacity"])):
-        sites["capacity"] *= 1 + 1e-12  # Sums of fractions round.
+    if not _adds_exactly(customers["size"]) or (split and not _whole(sites["capacity"])):
+        sites["capacity"] *= _SLACK
     elif not split:
-        sites["capacity"] = np.floor(sites["capacity"])
+        sites["capacity"] = np.floor(sites["capacity"] * _SLACK)
     if not split:
         cost[customers["size"][:, None] > sites["capacity"]] = np.inf
     if network.must_open is not None:
@@ -155,6 +161,11 @@ def _whole(values: Array) -> bool:
     return bool((values == np.floor(values)).all())
 
 
+def _adds_exactly(values: Array) -> bool:
+    """Every large float is a whole number, but their sums round."""
+    return _whole(values) and bool(values.sum() * MOST_SITES < 2**53)
+
+
 def assemble(
     pooling: bool,
     split: bool,
@@ -167,12 +178,11 @@ def assemble(
     counted = least > max(1, int(sites["must_open"].sum())) or most < len(sites)
     sites["cheapest"] = np.argsort(sites["fixed_cost"], kind="stable")
     total = float(customers["size"].sum())
-    whole_sizes = _whole(customers["size"])
+    exact = _adds_exactly(customers["size"]) and _whole(sites["capacity"])
     capacitated = bool((sites["capacity"] < total).any())
-    ample = total if whole_sizes else total * (1 + 1e-12)
-    sites["capacity"] = np.minimum(sites["capacity"], ample)
+    sites["capacity"] = np.minimum(sites["capacity"], total if exact else total * _SLACK)
     need = total
-    if whole_sizes and _whole(sites["capacity"]) and 0 < total < 2**53:
+    if exact and total > 0:
         unit = int(np.gcd.reduce(sites["capacity"].astype(np.int64))) or 1
         need = float(math.ceil(total / unit) * unit)
     nearest = np.argsort(cost, axis=1, kind="stable").astype(np.uint16)

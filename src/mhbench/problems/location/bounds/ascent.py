@@ -27,7 +27,7 @@ def ascend(
 ) -> tuple[float, float]:
     """Take `steps` steps. `goal` is the bound so far, the bound that prunes, and the best cost.
 
-    `dual` ends up solved at the best multipliers. Returns that bound (minus infinity if time
+    `dual` ends up solved at the ascent's `CENTRE`. Returns that bound (minus infinity if time
     ran out) and the total weight of the shares, which is 0 if the relaxation is a solution.
     """
     deadline = cpu_seconds() + seconds
@@ -40,12 +40,13 @@ def ascend(
         if seconds <= 0.0:
             break
         allow_for(dual.scalars, len(state), upper, max(lower, states[0].best))
-        bound = relax(
-            model, lists, state, vectors[TRIAL if step < steps else CENTRE], dual, seconds
-        )
+        multipliers = vectors[TRIAL if step < steps else CENTRE]
+        bound = relax(model, lists, state, multipliers, dual, seconds)
         if bound >= enough or bound == -np.inf:
             return bound, 1.0
         if tally(dual, shares, step + 1.0):
+            for customer in range(len(multipliers)):
+                vectors[CENTRE, customer] = multipliers[customer]
             return bound, 0.0
         total += step + 1.0
         if step == steps:

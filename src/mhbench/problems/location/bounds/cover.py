@@ -11,6 +11,7 @@ from mhbench.problems.location.bounds.dual import (
     OPEN,
     PLACE,
     PRICE,
+    ROUNDING,
     Dual,
 )
 from mhbench.problems.location.bounds.knapsack import pack
@@ -30,7 +31,7 @@ def _by_capacity(model: Model, dual: Dual, keep: bool) -> float:
             part.opens = part.state != CLOSED
         if part.state == CLOSED:
             continue
-        surplus += capacity
+        surplus += capacity * (1 + ROUNDING)
         if part.state == OPEN or part.value <= 0.0:
             total += part.value
         else:
@@ -51,7 +52,7 @@ def _by_capacity(model: Model, dual: Dual, keep: bool) -> float:
     if keep:
         dual.scalars[PRICE], dual.scalars[MISJUDGED] = price, relaxed - closed
         dual.scalars[PLACE] = 0.0
-    return total - (saved - closed if saved > closed * (1 + 1e-12) else 0.0)
+    return total - max(0.0, saved - closed)
 
 
 @subroutine
@@ -91,7 +92,8 @@ def _by_count(model: Model, dual: Dual, price: float, keep: bool) -> tuple[float
         last = -items[taken - 1].profit if taken > 0 else -np.inf
         following = -items[taken].profit if taken < count else np.inf
         dual.scalars[PRICE], dual.scalars[PLACE] = price, min(max(0.0, last), following)
-    return total + (price * (model.need - held) if 0.0 < price < np.inf else 0.0), held
+    short = model.need - held * (1 + ROUNDING)
+    return total + (price * short if 0.0 < price < np.inf else 0.0), held
 
 
 @subroutine

@@ -13,6 +13,11 @@ from mhbench.problems.location.sorting import new_items
 
 CLOSED, FREE, OPEN = -1, 0, 1
 
+ROUNDING = 2e-14
+"""A bound is a difference of sums, which may dwarf it. It gives up this share of their size."""
+
+_HEADS = 24
+
 # Entries of `scalars`: the prices of capacity and of a place among the open sites, how far those
 # misjudge the best choice of sites, how far a pooling site's bound may fall short of its best set,
 # how far the bound on the choice of sites may, and when to stop.
@@ -58,7 +63,7 @@ def new_dual(customers: int, sites: int) -> Dual:
     return Dual(
         np.zeros(sites, SUBPROBLEM),
         np.empty((sites, customers), CANDIDATE),
-        np.empty((customers, min(sites, 24)), HEAD),
+        np.empty((customers, min(sites, _HEADS)), HEAD),
         np.zeros(customers),
         np.zeros(6),
         new_items(most),

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from mhbench.kernels import inline, kernel, subroutine
+from mhbench.problems.location.bounds.dual import ROUNDING
 from mhbench.problems.location.bounds.guess import first_multipliers
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.model import Model, Prepared, inventory_cost
@@ -106,13 +107,14 @@ def relax_pooled(
     customers, sites = model.cost.shape
     bound = model.committed
     for customer in range(customers):
-        bound += multipliers[customer]
+        bound += multipliers[customer] - sites * ROUNDING * abs(multipliers[customer])
         gradient[customer] = 1.0
     for site in range(sites):
         at_demand, at_variance = customers + site, customers + sites + site
         prices = (multipliers[at_demand] / limits[4], multipliers[at_variance] / limits[5])
         value, demand, variance = best_load(model.sites[site], prices, limits)
         value += model.sites[site].fixed_cost
+        bound -= ROUNDING * (abs(prices[0]) * limits[0] + abs(prices[1]) * limits[1])
         for customer in range(customers):
             value += min(0.0, _reduced_cost(model, multipliers, prices, customer, site))
         values[site] = value

@@ -21,6 +21,8 @@ _FEW = 6
 _STUBBORN = 40
 _MOST_BOXES = 1500
 _MOST_NODES = 200
+_BETWEEN_LOOKS = 100
+_DEEPEST = 40
 _ENDLESS = 1e150
 
 # For each customer in doubt: the least that its change of side loses, and what it changes.
@@ -42,7 +44,7 @@ BOX = record(
 
 def new_pooling_scratch(count: int) -> tuple[Array, Array, Array]:
     """Room for the doubts about `count` customers, the stack of boxes, and two lists of changes."""
-    return np.empty(count + 1, DOUBT), np.empty(40, BOX), np.empty((count + 1, 2), np.int64)
+    return np.empty(count + 1, DOUBT), np.empty(_DEEPEST, BOX), np.empty((count + 1, 2), np.int64)
 
 
 @inline
@@ -65,7 +67,10 @@ def _shrink(box: Any, items: Array, customers: Array) -> bool:
 
 @inline
 def _relax(box: Any, items: Array, customers: Array, plane: Any) -> tuple[float, int]:
-    """The continuous knapsack: its price of variance, and how many items, now sorted, it takes."""
+    """The continuous knapsack: its price of variance, and how many items, now sorted, it takes.
+
+    The bound holds only if no item taken has a ratio below the price, and none left is above it.
+    """
     _, per_demand, per_variance = plane
     for index in range(box.free):
         item = items[index]
@@ -79,7 +84,7 @@ def _relax(box: Any, items: Array, customers: Array, plane: Any) -> tuple[float,
         item = items[index]
         wanted = item.ratio > per_variance
         if weight + item.weight > (box.high if wanted else box.low) and item.weight > 0.0:
-            return (item.ratio if wanted or weight < box.low else per_variance), index
+            return (item.ratio if wanted or weight < box.low else price), index
         if item.ratio == -np.inf:
             return price, index
         weight += item.weight
@@ -212,7 +217,7 @@ def pool(
     while top >= 0:
         box = boxes[top]
         top, visited = top - 1, visited + 1
-        if visited % 100 == 0 and cpu_seconds() > deadline:
+        if visited % _BETWEEN_LOOKS == 0 and cpu_seconds() > deadline:
             visited = _MOST_BOXES + 1
         if visited > _MOST_BOXES:
             unproven = min(unproven, box.bound)

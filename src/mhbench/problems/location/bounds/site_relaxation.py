@@ -17,6 +17,7 @@ from mhbench.problems.location.bounds.dual import (
     OPEN,
     PLACE,
     PRICE,
+    ROUNDING,
     TOLERANCE,
     Dual,
 )
@@ -48,12 +49,16 @@ def take_lists(model: Model, lists: Lists, dual: Dual) -> None:
 
 @inline
 def _collect(model: Model, lists: Lists, state: Array, multipliers: Array, dual: Dual) -> float:
-    """Hand each site its profitable candidates, and return the sum of the multipliers in play."""
-    rate = np.inf if model.pooling else 0.0
+    """Hand each site its profitable candidates, and return the sum of the multipliers in play.
+
+    That is less what rounding might add to it, or to the sites' values.
+    """
+    rate, size = np.inf if model.pooling else 0.0, 0.0
     for site in range(len(state)):
         part = dual.sites[site]
         part.count, part.taken, part.state = 0, 0, state[site]
         part.demand = part.variance = part.cost = part.fraction = 0.0
+        size += model.sites[site].fixed_cost if state[site] != CLOSED else 0.0
         if model.pooling:
             rate = min(rate, model.sites[site].order_cost / model.sites[site].max_order)
     total = 0.0
@@ -71,7 +76,7 @@ def _collect(model: Model, lists: Lists, state: Array, multipliers: Array, dual:
             part.cost += model.cost[customer, lists.site[first]]
             continue
         worth = multipliers[customer]
-        total += worth
+        total, size = total + worth, size + abs(worth)
         for pair in range(first, last):
             if pair - first < dual.heads.shape[1]:
                 head = dual.heads[customer, pair - first]
@@ -88,7 +93,8 @@ def _collect(model: Model, lists: Lists, state: Array, multipliers: Array, dual:
             candidate = dual.candidates[site, part.count]
             candidate.profit, candidate.customer, candidate.pair = profit, customer, pair
             part.count += 1
-    return total
+            size += profit
+    return total - ROUNDING * size
 
 
 @subroutine

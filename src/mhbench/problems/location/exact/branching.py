@@ -103,7 +103,9 @@ class SiteBranching(Branching):
         if upper == math.inf:
             return upper
         margin = 1e-10 * abs(upper)
-        return upper - max(margin, 1 - 10 * margin - 1e-6 if self._prepared.whole else 0.0)
+        if not self._prepared.whole:
+            return upper - margin
+        return min(upper - margin, math.ceil(upper) - 1 + 10 * margin + 1e-6)
 
     def expand(self, node: Node, upper: float) -> Branch:
         state, lists = self._decide(node)
@@ -156,7 +158,7 @@ class SiteBranching(Branching):
         room = self._enough(upper) - value
         if room <= 0:
             return Branch(upper, (), solution, cost)
-        multipliers = ascent[1][subgradient.CENTRE if weight else subgradient.TRIAL].copy()
+        multipliers = ascent[1][subgradient.CENTRE].copy()
         fixed, narrowed = np.empty_like(state), Lists(*map(np.empty_like, lists))
         fix(self._model, lists, self._dual, multipliers, room, fixed, self._rises, shares, narrowed)
         narrowed = Lists(narrowed.start, narrowed.site[: narrowed.start[-1]].copy())
@@ -236,7 +238,8 @@ class SiteBranching(Branching):
     def _split(self, node: Node, shares: Shares, weight: float) -> list[Node]:
         """Branch on the site, or else the pairing, that the relaxation was least sure of."""
         start, sites = node.lists
-        opened = shares.sites / weight
+        # Where the relaxation ended in a solution, `weight` is 1, whatever the shares add up to.
+        opened = np.minimum(shares.sites / weight, 1.0)
         doubt = np.where(node.state == FREE, np.minimum(opened, 1 - opened), -1.0)
         site, options = int(doubt.argmax()), np.diff(start)
         if doubt[site] > 0.1 and self._whole_run:
@@ -250,7 +253,7 @@ class SiteBranching(Branching):
             # Fixing has left one solution, which the next visit costs.
             return [node]
         else:
-            chosen = shares.pairs[: len(sites)] / weight
+            chosen = np.minimum(shares.pairs[: len(sites)] / weight, 1.0)
             sizes = self._model.customers["size"]
             stake = np.repeat(
                 np.where(options > 1, sizes + 0.1 * sizes.mean() + 1e-9, 0.0), options

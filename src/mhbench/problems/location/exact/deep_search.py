@@ -147,6 +147,18 @@ class SplitDeepSearch(SiteSearch):
         kinds = [(self._resolve, 1.0), (self._dive, 1.0), (self._explore, 0.5), (self._kick, 0.3)]
         self._turns = Turns(run, kinds)
 
+    def improve(self, solution: Array) -> Found:
+        """A large network's greedy design has one site for each customer.
+
+        A descent that keeps it so makes hundreds of moves in the time of one best flow.
+        """
+        mask = self.used(solution := np.asarray(solution))
+        if solution[self._customers :].max() > 1:
+            assert self._run is not None
+            search = AssignmentSearch(self._prepared.unsplit(), self._run)
+            mask = search.used(search.improve(solution[: self._customers])[0])
+        return self.descend(mask)
+
     def intensify(self, solution: Array) -> Found:
         mask = self.used(solution := np.array(solution))
         if (cost := self.known_cost(mask)) == -math.inf or solution[self._customers :].max() > 1:

@@ -62,7 +62,9 @@ class AssignmentSearch(LocalSearch):
             sites, sizes = self._model.sites, self._model.customers["size"]
             for _ in range(extra):
                 over = np.bincount(solution, sizes, self._sites) - sites["capacity"]
-                crowd = (solution == over.argmax()).nonzero()[0]
+                crowd = (
+                    solution == np.where(self.used(solution), over, -np.inf).argmax()
+                ).nonzero()[0]
                 costs = self._model.cost[crowd] + np.where(offered, np.inf, sites["fixed_cost"])
                 member, site = divmod(int(costs.argmin()), self._sites)
                 if costs[member, site] == math.inf:

@@ -1,6 +1,5 @@
 """Guided construction: a trail for each pairing of a customer and a site."""
 
-import dataclasses
 import math
 
 import numpy as np
@@ -43,9 +42,7 @@ class AntConstruction(Construction):
     def greedy(self, within: Array | None = None) -> tuple[Array, float]:
         if self._search is not None and within is None and self._prepared.model.cost.size > _LARGE:
             # The best flow would take a while, and one site for each customer is a design too.
-            model = self._prepared.model._replace(split=False)
-            plain = AntConstruction(dataclasses.replace(self._prepared, model=model), self._run)
-            solution, cost = plain.greedy()
+            solution, cost = AntConstruction(self._prepared.unsplit(), self._run).greedy()
             if cost < math.inf:
                 used = np.bincount(solution, minlength=self.shape[1]) > 0
                 return np.concatenate([solution, 2 * used], dtype=np.int32), cost

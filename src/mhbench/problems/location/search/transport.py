@@ -32,14 +32,19 @@ _CLOSED, _WAITING, _DONE = range(3)
 
 _DUST = 1e-12
 """A share so small is what rounding has left of nothing."""
-_CRUMB = 1e-10
-"""A lane with a smaller share is dropped: it would throttle every path through it."""
+_CRUMB = 1e-11
+"""A lane is dropped if it has a smaller share both of its customer's demand and of its site's
+capacity: it would throttle every path through it."""
+_SLIP = 1e-10
+"""By this share of its capacity, a site's lanes may differ from what it passes on."""
+_RECOUNTS = 4
 
 
 class Flows(NamedTuple):
     nodes: Array  # The sites, and then the outlet.
     lanes: Array  # Site i ships lanes[i, :nodes[i].count].
     options: Array  # Equally many for each customer, one after another. Site -1 ends a list.
+    met: Array  # The last search for a path that met each customer, and then the count of searches.
 
     @property
     def hubs(self) -> Array:
@@ -48,7 +53,7 @@ class Flows(NamedTuple):
 
 def new_flows(customers: int, sites: int) -> Flows:
     lanes, options = np.empty((sites, customers), LANE), np.empty(customers * sites, OPTION)
-    return Flows(np.zeros(sites + 1, HUB), lanes, options)
+    return Flows(np.zeros(sites + 1, HUB), lanes, options, np.zeros(customers + 1, np.int64))
 
 
 @inline
@@ -65,6 +70,7 @@ def _shortest_path(model: Model, flows: Flows, opened: Array, width: int, source
     for node in opened:
         nodes[node].distance, nodes[node].state = np.inf, _WAITING
     current, reached = source, 0.0
+    flows.met[-1] += 1
     nodes[source].distance = 0.0
     while nodes[current].excess >= 0.0:
         hub = nodes[current]
@@ -77,7 +83,12 @@ def _shortest_path(model: Model, flows: Flows, opened: Array, width: int, source
             _label(nodes, outlet, base, current, -1)
         for place in range(hub.count):
             lane = flows.lanes[current, place]
-            for rank in range(width if lane.amount > 0.0 else 0):
+            # Only rounding can favour a path that moves a customer twice, and a small lane of its
+            # on the way would be refilled as it is emptied, without end.
+            if lane.amount <= 0.0 or flows.met[lane.customer] == flows.met[-1]:
+                continue
+            flows.met[lane.customer] = flows.met[-1]
+            for rank in range(width):
                 option = flows.options[lane.customer * width + rank]
                 if option.site < 0:
                     break
@@ -122,14 +133,14 @@ def _augment(model: Model, flows: Flows, source: int, sink: int) -> None:
             while place < hub.count and lanes[node, place].customer != lane.customer:
                 place += 1
             demand = model.customers[lane.customer].demand
-            if place == hub.count and amount > _CRUMB * demand:
+            if place == hub.count and amount > _CRUMB * min(demand, model.sites[node].capacity):
                 lanes[node, place].customer, lanes[node, place].amount = lane.customer, 0.0
                 lanes[node, place].unit_cost = model.cost[lane.customer, node] / demand
                 hub.count += 1
             if place < hub.count:
                 lanes[node, place].amount += amount
             lane.amount -= amount
-            if lane.amount <= _CRUMB * demand:
+            if lane.amount <= _CRUMB * min(demand, model.sites[hub.parent].capacity):
                 before.count -= 1
                 lanes[hub.parent, hub.via] = lanes[hub.parent, before.count]
         node = hub.parent
@@ -188,19 +199,45 @@ def _start(model: Model, flows: Flows, opened: Array, width: int, main: Array) -
 
 
 @inline
+def _recount(model: Model, flows: Flows, opened: Array) -> float:
+    """Take each site's excess afresh from its lanes, and return the sum of those that matter.
+
+    What rounding leaves of a large demand can be much to a small site that it has passed through.
+    """
+    nodes, outlet, total = flows.nodes, flows.nodes[-1], 0.0
+    for site in opened[:-1]:
+        hub, load = nodes[site], 0.0
+        for place in range(hub.count):
+            load += flows.lanes[site, place].amount
+        hub.excess = load - hub.passed
+        total += abs(hub.excess) * (abs(hub.excess) > _SLIP * model.sites[site].capacity)
+    outlet.excess = 0.0
+    for site in opened[: len(opened) - 1 if total > 0.0 else 0]:
+        hub, capacity = nodes[site], model.sites[site].capacity
+        if abs(hub.excess) <= _SLIP * capacity:
+            hub.passed, hub.excess = min(capacity, hub.passed + hub.excess), 0.0
+        outlet.excess -= hub.excess
+    return total
+
+
+@inline
 def _balance(model: Model, flows: Flows, opened: Array, width: int, deadline: float) -> float:
     """Remove every excess. Returns 0, or infinity if it cannot, or NaN if time ran out."""
-    nodes, paths, outcome = flows.nodes, 0, 0.0
-    for source in opened:
-        size = model.sites[source].capacity if source != opened[-1] else model.need
-        while outcome == 0.0 and nodes[source].excess > _DUST * (size + 0.01 * model.need):
-            sink = _shortest_path(model, flows, opened, width, source)
-            if sink < 0:
-                outcome = np.inf
-            else:
+    nodes, paths, outcome, scale = flows.nodes, 0, 0.0, model.need
+    for _ in range(_RECOUNTS):
+        for source in opened:
+            size = model.sites[source].capacity if source != opened[-1] else scale
+            while outcome == 0.0 and nodes[source].excess > _DUST * (size + 0.01 * scale):
+                sink = _shortest_path(model, flows, opened, width, source)
+                if sink < 0:
+                    outcome = np.inf if nodes[source].excess > _DUST * scale else 0.0
+                    break
                 _augment(model, flows, source, sink)
                 paths += 1
                 outcome = np.nan if paths % 32 == 0 and cpu_seconds() > deadline else 0.0
+        scale = _recount(model, flows, opened) if outcome == 0.0 else 0.0
+        if scale == 0.0:
+            break
     for index in opened[:-1]:
         full = nodes[index].passed >= model.sites[index].capacity
         nodes[index].price = max(0.0, nodes[index].price - nodes[-1].price) if full else 0.0
