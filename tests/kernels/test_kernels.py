@@ -87,3 +87,77 @@ def test_a_kernel_that_allocates_gets_one_line():
         mhbench.check_plugin(lambda run: scratch(3), problem="uflp")
     assert len(str(caught.value).splitlines()) == 1
     assert "needs" not in str(caught.value)
+
+
+def python(folder, script, **options):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
+    command = [sys.executable, "-c", script]
+    return subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE, **options)
+
+
+def test_processes_that_compile_a_kernel_at_once_do_not_garble_its_cache(tmp_path):
+    (tmp_path / "ks.py").write_text(
+        "from mhbench.kernels import kernel\n"
+        + "".join(f"@kernel\ndef f{k}(a): return a[0] + {k}\n" for k in range(25))
+    )
+    step = "import ks, numpy\nfor k in range(25): input(); getattr(ks, f'f{k}')(numpy.ones(1, %r)); print(flush=True)"
+    rivals = [python(tmp_path, step % kind, stdin=subprocess.PIPE, bufsize=0) for kind in "lf"]
+    for _ in range(25):
+        assert [rival.stdin.write(b"\n") for rival in rivals] == [1, 1]
+        assert [rival.stdout.readline().strip() for rival in rivals] == [b"", b""]
+    for rival in rivals:
+        rival.communicate()
+    check = """
+import ks, numpy
+for k in range(25):
+    f = getattr(ks, f"f{k}")
+    print(*(int(f(numpy.ones(1, kind))) - k for kind in "lf"), len(f.stats.cache_hits))
+"""
+    assert python(tmp_path, check).communicate()[0].split() == [b"1", b"1", b"2"] * 25
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [lambda data: b"", lambda data: data[:-900], lambda data: data[:900] + bytes(99) + data[999:]],
+)
+def test_a_damaged_cache_file_is_compiled_again(tmp_path, spoil):
+    (tmp_path / "k.py").write_text(
+        "from mhbench.kernels import kernel\n@kernel\ndef f(n): return n + 1"
+    )
+    script = "from k import f; print(f(2), len(f.stats.cache_hits))"
+    assert python(tmp_path, script).communicate()[0].split() == [b"3", b"0"]
+    [file] = (tmp_path / "cache").rglob("*.nbc")
+    file.write_bytes(spoil(file.read_bytes()))
+    assert python(tmp_path, script).communicate()[0].split() == [b"3", b"0"]
+    assert python(tmp_path, script).communicate()[0].split() == [b"3", b"1"]
+
+
+def test_a_changed_global_is_compiled_in_at_the_next_solve(tmp_path):
+    """Each value is first compiled by a process of its own, and then one process loads them all."""
+    (tmp_path / "k.py").write_text(
+        """
+import numba, mhbench
+from mhbench.kernels import inline, kernel
+
+@numba.njit
+def theirs():
+    return SITE
+
+@inline
+def ours():
+    return SITE
+
+@kernel
+def site():
+    return theirs() + ours()
+
+def solve_with(value):
+    global SITE
+    SITE = value
+    run = mhbench.solve("uflp", "uflp-small/1", lambda run: run.report([site()] * 60), evaluations=1)
+    print(run.solution["assignment"][0])
+"""
+    )
+    for values in ([1], [2], [1, 2, 3, 1]):
+        printed = python(tmp_path, f"import k; list(map(k.solve_with, {values}))").communicate()[0]
+        assert list(map(int, printed.split())) == [2 * value for value in values]

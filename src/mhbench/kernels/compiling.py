@@ -1,5 +1,7 @@
 """The decorators that compile with numba. With NUMBA_DISABLE_JIT=1 they leave plain Python."""
 
+import os
+import weakref
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
 
@@ -8,7 +10,8 @@ import numpy as np
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
-from mhbench.kernels.cache import cache_folder
+from mhbench.kernels.cache import KernelCache
+from mhbench.kernels.reach import compiled_within, reach
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -17,14 +20,15 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _ALLOCATION = ("NRT required", "Only accept returning of array")
 
+_reached: "weakref.WeakKeyDictionary[Any, str | None]" = weakref.WeakKeyDictionary()
+"""What each of the users' compiled functions reached when it was compiled."""
+
 
 class KernelError(TypeError):
     """A kernel does what kernels cannot."""
 
 
 class _Kernel(CPUDispatcher):  # type: ignore[misc]
-    _cache_chosen = False
-
     def _compile_for_args(self, *arguments: Any) -> Any:
         # A run's clock stops under this lock, so typing a first call's arguments is off it too.
         with global_compiler_lock:
@@ -41,14 +45,20 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
     def compile(self, signature: Any) -> Any:
         # Only now is all that the function refers to sure to be defined.
         with global_compiler_lock:
-            if not self._cache_chosen and (folder := cache_folder(self.py_func)) is not None:
-                usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-                try:
-                    self.enable_caching()
-                finally:
-                    numba.config.CACHE_DIR = usual
-            self._cache_chosen = True
+            if not self.overloads or _is_users(self):
+                digest = reach(self, located=True)
+                if _is_users(self) and _reached.setdefault(self, digest) != digest:
+                    _reached[self] = digest
+                    self._reset_overloads()
+                on_disk = os.path.isfile(self.py_func.__code__.co_filename)
+                self._cache = KernelCache(digest if on_disk else None, self._renew_helpers)
             return super().compile(signature)
+
+    def _renew_helpers(self) -> None:
+        """A helper that was compiled with other constants must not be compiled into this."""
+        for helper in compiled_within(self.py_func):
+            if helper is not self:
+                _renew(helper)
 
 
 class _Helper(CPUDispatcher):  # type: ignore[misc]
@@ -60,6 +70,31 @@ class _Helper(CPUDispatcher):  # type: ignore[misc]
         if self._twin is None:
             self._twin = kernel(self.py_func)
         return self._twin(*arguments, **named)
+
+
+def _is_users(function: Any) -> bool:
+    return not (function.py_func.__module__ or "").startswith("mhbench.")
+
+
+def _renew(function: Any) -> None:
+    if not isinstance(function, CPUDispatcher) or not _is_users(function):
+        return
+    digest = reach(function, located=True)
+    if digest is None or _reached.get(function) != digest:
+        _reached[function] = digest
+        for helper in compiled_within(function.py_func) if digest else ():
+            _renew(helper)
+        if isinstance(function, _Kernel | _Helper):
+            function._reset_overloads()
+        else:
+            function.recompile()
+
+
+def renew_kernels() -> None:
+    """Have users' kernels compiled again, if a global that they reach has changed since."""
+    with global_compiler_lock:
+        for function in list(_reached):
+            _renew(function)
 
 
 def _compiled(kind: type, function: _Function, **options: Any) -> _Function:

@@ -1,31 +1,82 @@
 """A digest of all that numba would compile into a kernel: code, and constants as they are now."""
 
+import contextlib
+import ctypes
+import dis
 import enum
 import hashlib
 import sys
 import types
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
+import numba
 import numpy as np
+from numba.core.typing.templates import builtin_registry
 
 _FIXED = {"numpy", "numba", "llvmlite", "scipy", *sys.stdlib_module_names} - {"__main__"}
+_SCALARS = (str, bytes, int, float, complex, np.generic, slice, range, types.EllipsisType)
 
 
-def reach(function: Any, located: bool = False) -> str:
-    """With `located`, the same code in a module of another name counts as different."""
+class _Unknown(Exception):
+    """An object of a kind whose content we cannot see."""
+
+
+def reach(function: Any, located: bool = False) -> str | None:
+    """None if it reaches something unknown, and so cannot be shown to be unchanged.
+
+    With `located`, the same code in a module of another name counts as different.
+    """
     digest = hashlib.sha256()
-    for piece in _pieces(function, frozenset(), {}, located):
-        digest.update(piece if isinstance(piece, bytes) else ascii(piece).encode())
+    try:
+        for piece in _pieces(function, frozenset(), {}, located):
+            digest.update(piece if isinstance(piece, bytes) else ascii(piece).encode())
+    except _Unknown:
+        return None
     return digest.hexdigest()[:20]
 
 
-def names_in(code: types.CodeType) -> Iterator[str]:
-    """The globals and attributes that the code, or code within it, mentions."""
-    yield from code.co_names
+def compiled_within(function: Any) -> list[Any]:
+    """The compiled functions that it reaches."""
+    seen: dict[Any, Any] = {}
+    with contextlib.suppress(_Unknown):
+        list(_pieces(function, frozenset(), seen, False))
+    return [value for value in seen.values() if hasattr(value, "py_func")]
+
+
+def _codes(code: types.CodeType) -> Iterator[types.CodeType]:
+    yield code
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
-            yield from names_in(constant)
+            yield from _codes(constant)
+
+
+def names_in(code: types.CodeType) -> frozenset[str]:
+    """The globals and attributes that the code, or code within it, mentions."""
+    return frozenset(name for each in _codes(code) for name in each.co_names)
+
+
+@lru_cache(maxsize=4096)
+def operands(code: types.CodeType, *instructions: str) -> tuple[str, ...]:
+    """The names that those instructions take, in the code or in code within it."""
+    steps = (step for each in _codes(code) for step in dis.get_instructions(each))
+    return tuple(sorted({step.argval for step in steps if step.opname in instructions}))
+
+
+def globals_of(function: Any) -> dict[str, Any]:
+    """The globals that a function reads."""
+    names = operands(function.__code__, "LOAD_GLOBAL", "LOAD_NAME")
+    return {name: function.__globals__[name] for name in names if name in function.__globals__}
+
+
+def cells_of(function: Any) -> list[Any]:
+    """What a function has from the scopes round it; None for a variable not yet set."""
+    found = [None] * len(cells := function.__closure__ or ())
+    for place, cell in enumerate(cells):
+        with contextlib.suppress(ValueError):
+            found[place] = cell.cell_contents
+    return found
 
 
 def _pieces(
@@ -33,29 +84,31 @@ def _pieces(
 ) -> Iterator[Any]:
     """`names` are the attributes that the function which refers to `value` might take from it."""
     inner: Any = ()
-    if value is None or isinstance(value, str | bytes | int | float | complex | np.generic):
-        yield type(value).__name__, value
-    elif isinstance(value, np.ndarray):
-        yield value.dtype, value.shape
+    if value is None or isinstance(value, _SCALARS):
+        yield type(value).__name__, value.tobytes() if isinstance(value, np.generic) else value
+    elif isinstance(value, np.ndarray) and not value.dtype.hasobject:
+        yield type(value).__name__, value.dtype, value.shape, value.strides
         yield value.tobytes()
-    elif isinstance(value, np.dtype | enum.Enum):
-        yield value
+    elif isinstance(value, np.dtype | enum.Enum | numba.types.Type):
+        yield value, getattr(value, "symbol", None)
+    elif isinstance(value, ctypes._CFuncPtr):  # type: ignore[attr-defined]
+        yield ctypes.cast(value, ctypes.c_void_p).value
     elif isinstance(value, tuple | list):
         yield len(value), getattr(value, "_fields", None)
         inner = value
     elif isinstance(value, frozenset):
         yield sorted(map(ascii, value))
     elif isinstance(value, types.CodeType):
-        yield value.co_code, value.co_names
+        yield value.co_code, value.co_names, value.co_varnames, value.co_exceptiontable
         inner = value.co_consts
     elif (key := (id(value), names if isinstance(value, types.ModuleType) else None)) in seen:
         yield list(seen).index(key)
     else:
         seen[key] = value
         if isinstance(value, types.FunctionType):
-            names = frozenset(names_in(value.__code__))
+            names = names_in(value.__code__)
             yield value.__module__ if located else None
-        yield getattr(value, "__qualname__", None) or getattr(value, "symbol", None)
+        yield getattr(value, "__qualname__", None)
         inner = _parts(value, names)
     for part in inner:
         yield from _pieces(part, names, seen, located)
@@ -63,29 +116,44 @@ def _pieces(
 
 def _parts(value: Any, names: frozenset[str]) -> list[Any]:
     if isinstance(value, types.ModuleType):
-        if value.__name__.partition(".")[0] in _FIXED and not _shadows(value):
+        if is_fixed(value.__name__):
             return [value.__name__]
         return [vars(value)[name] for name in sorted(names & vars(value).keys())]
     if hasattr(value, "py_func"):
-        return [value.py_func, ascii(sorted(getattr(value, "targetoptions", {}).items()))]
-    if hasattr(value, "_dispatcher") or hasattr(value, "_pyfunc"):  # A ufunc, or a C callback.
-        return [getattr(value, "_dispatcher", None) or value._pyfunc]
+        options = getattr(value, "targetoptions", {}), getattr(value, "locals", {})
+        return [value.py_func, *(ascii(sorted(each.items())) for each in options)]
+    for inside in ("_dispatcher", "_pyfunc", "_defn"):  # A ufunc, a C callback or an intrinsic.
+        if hasattr(value, inside):
+            return [getattr(value, inside)]
     if hasattr(value, "class_type"):  # A jitclass.
         return list(value.class_type.jit_methods.values())
     if isinstance(value, enum.EnumMeta):
         return list(value.__members__.values())
+    if isinstance(value, type):
+        return [getattr(value, "_fields", None), [*getattr(value, "_field_defaults", {}).items()]]
+    if isinstance(value, np.ufunc | types.BuiltinFunctionType) or (
+        callable(value) and is_fixed(getattr(value, "__module__", None))
+    ):
+        return [getattr(value, "__module__", None), getattr(value, "__name__", None)]
     if not isinstance(value, types.FunctionType):
-        return [getattr(value, "_fields", None), getattr(value, "__name__", None)]
-    module = sys.modules.get(value.__module__ or "")
-    if module and module.__name__.partition(".")[0] in _FIXED and not _shadows(module):
+        raise _Unknown
+    used = *cells_of(value), *globals_of(value).values(), *_overloads(value)
+    return [value.__code__, value.__defaults__, [*(value.__kwdefaults__ or {}).items()], *used]
+
+
+def _overloads(function: Any) -> list[Any]:
+    """What `numba.extending.overload` has put in the function's place."""
+    if (function.__module__ or "").startswith("mhbench."):
         return []
-    used = [value.__globals__[name] for name in sorted(names & value.__globals__.keys())]
-    cells = [cell.cell_contents for cell in value.__closure__ or ()]
-    return [value.__code__, value.__defaults__, *cells, *used]
+    templates = (x for x in builtin_registry.functions if getattr(x, "key", None) is function)
+    return [
+        template._overload_func for template in templates if hasattr(template, "_overload_func")
+    ]
 
 
-def _shadows(module: types.ModuleType) -> bool:
-    """Whether it is a user's own file that only has the name of a standard module."""
-    file = getattr(module, "__file__", None) or sys.base_prefix
-    standard = module.__name__.partition(".")[0] in sys.stdlib_module_names
-    return standard and not file.startswith((sys.base_prefix, sys.prefix))
+def is_fixed(name: str | None) -> bool:
+    """Whether the module is one that numba knows, and not a user's own file of that name."""
+    package = (name or "").partition(".")[0]
+    file = getattr(sys.modules.get(name or ""), "__file__", None) or sys.base_prefix
+    own = package in sys.stdlib_module_names and not file.startswith((sys.base_prefix, sys.prefix))
+    return package in _FIXED and not own
