@@ -85,6 +85,24 @@ def test_a_closed_pipe_loses_no_file(tmp_path):
     assert len((tmp_path / "d.csv").read_text().splitlines()) == 61
 
 
+@pytest.mark.parametrize(
+    "command",
+    [
+        "solve uflp net",
+        "sweep uflp net --open-sites 1..2",
+        "compare --problem uflp --instances net --algorithms greedy --jobs 1",
+    ],
+)
+def test_notes_on_the_input_that_nobody_reads_lose_no_file(cli, tmp_path, command):
+    cli("template uflp net")
+    reader, writer = os.pipe()
+    os.close(reader)
+    words = [*MHBENCH, *command.split(), "--evaluations", "5", "--output", "d.csv"]
+    subprocess.run(words, cwd=tmp_path, stdout=writer, stderr=writer)
+    os.close(writer)
+    assert len((tmp_path / "d.csv").read_text().splitlines()) > 2
+
+
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
 def test_a_full_disk_gets_one_line_and_the_result_is_shown(cli, tmp_path):
     (tmp_path / "d.xlsx").symlink_to("/dev/full")

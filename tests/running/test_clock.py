@@ -45,6 +45,32 @@ def test_child_processes_are_charged():
     assert mhbench.solve(Guess(), 0, waits, time=0.2).status == "timeout"
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux lets a process adopt orphans")
+def test_an_orphaned_child_is_charged_and_buried():
+    def launches(run):
+        subprocess.run(["sh", "-c", '"$0" "$@" &', *BURN], stdout=subprocess.PIPE)
+        time.sleep(0.1)
+        run.report([0])
+
+    assert mhbench.solve(Guess(), 0, launches, evaluations=1).seconds > 0.35
+    assert psutil.STATUS_ZOMBIE not in [child.status() for child in psutil.Process().children()]
+    assert not cpu.adopt_orphans(False)
+    assert mhbench.compare(numbers(1), [launches], seeds=1, evaluations=1).runs[0].seconds > 0.35
+
+
+def test_what_a_warm_up_starts_is_charged_though_its_run_never_began():
+    script = """
+import mhbench, psutil
+assert mhbench.solve("sscflp", {"fixed_cost": [1], "capacity": [1], "demand": [5], "costs": [[1]]}, "mip").status == "infeasible"
+[solver] = psutil.Process().children()
+before = sum(solver.cpu_times()[:2])
+run = mhbench.solve("sscflp", "sscflp-small/2", "mip", time=0.2)
+print(run.seconds, sum(solver.cpu_times()[:2] if solver.is_running() else psutil.Process().cpu_times()[2:4]) - before)
+"""
+    charged, spent = map(float, subprocess.check_output([sys.executable, "-c", script]).split())
+    assert 0.05 < spent < charged + 0.2
+
+
 def test_the_callers_own_processes_are_not_charged():
     def idles(run):
         time.sleep(0.3)

@@ -7,7 +7,9 @@ import sqlite3
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
+import psutil
 import pytest
 from conftest import MHBENCH, ROOT
 from helpers import Guess, Off, essence, numbers, wait_for
@@ -204,7 +206,7 @@ def test_the_one_file_soon_holds_every_finished_run(tmp_path):
     with contextlib.closing(Store(tmp_path / "s.db")) as store:
         put(store, map(str, range(2000)))
         wait_for(lambda: stored(shutil.copy(tmp_path / "s.db", tmp_path / "copy.db")) == 2000, 10)
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["copy.db", "s.db"]
+    assert [path.name for path in tmp_path.glob("s.db*")] == ["s.db"]
 
 
 def test_runs_that_a_full_disk_refuses_are_still_found(tmp_path):
@@ -214,5 +216,72 @@ def test_runs_that_a_full_disk_refuses_are_still_found(tmp_path):
         put(store, map(str, range(500)))
         store.commit()
         assert store.get("499")[""][0].objective == 1.0
-    assert len(said) == 1
     assert "full" in said[0]
+    assert "are safe in" in said[1]
+    with contextlib.closing(Store(tmp_path / "s.db")) as store:
+        assert store.get("499")[""][0].objective == 1.0
+    assert (stored(tmp_path / "s.db"), list(tmp_path.glob("*.waiting"))) == (500, [])
+
+
+def test_runs_that_nothing_can_hold_fail_the_command_once_they_are_shown(cli, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(
+        """
+from mhbench.running import store
+
+def full(*_):
+    raise OSError(28, "No space left on device")
+
+store.set_aside = store.Store._write_runs = full
+"""
+    )
+    command = "compare --instances uflp-small/1 --algorithms greedy --evaluations 1 --jobs 1"
+    done = cli(command, env=os.environ | {"PYTHONPATH": str(tmp_path)}, status=2)
+    assert "greedy" in done.stdout
+    assert "3 runs could not be stored" in done.stderr
+    assert "No space left" in done.stderr
+
+
+@pytest.mark.parametrize("when", ["before", "during"])
+def test_a_reader_does_not_hold_up_the_writer(tmp_path, when):
+    path, said = tmp_path / "s.db", []
+    with contextlib.closing(Store(path)) as store:
+        put(store, "abc")
+    with contextlib.closing(sqlite3.connect(path)) as reader:
+        cursors = [reader.execute("SELECT * FROM runs")] if when == "before" else []
+        with contextlib.closing(Store(path, warn=said.append)) as store:
+            cursors.append(reader.execute("SELECT * FROM runs"))
+            put(store, "def")
+        assert (stored(path), said) == (6, [])
+
+
+@pytest.mark.parametrize(
+    ("kind", "options", "journal"),
+    [
+        ("ext4", "rw", "wal"),
+        ("nfs4", "rw", "delete"),
+        ("lustre", "rw", "delete"),
+        ("fuse.sshfs", "rw", "delete"),
+        ("NTFS", "rw,remote", "delete"),
+    ],
+)
+def test_only_a_local_disk_gets_a_write_ahead_log(tmp_path, monkeypatch, kind, options, journal):
+    Store(tmp_path / "s.db").close()
+    disks = [
+        SimpleNamespace(mountpoint="/", fstype="xfs", opts="rw"),
+        SimpleNamespace(mountpoint=str(tmp_path), fstype=kind, opts=options),
+    ]
+    monkeypatch.setattr(psutil, "disk_partitions", lambda all: disks)
+    with contextlib.closing(Store(tmp_path / "s.db")) as store:
+        assert store.query("PRAGMA journal_mode") == [(journal,)]
+
+
+def test_notes_are_kept_and_reading_leaves_no_file_behind(compare, tmp_path):
+    def noting(run):
+        run.add_note("it restarted")
+        run.add_note("it restarted")
+        run.report([0])
+
+    assert [list(run.notes) for run in compare([noting])[0].runs] == [["it restarted"]] * 4
+    results = mhbench.load_results(tmp_path / "s.db")
+    assert "In 4 runs: it restarted." in results.statistics()[0]["warnings"]
+    assert [path.name for path in tmp_path.iterdir()] == ["s.db"]

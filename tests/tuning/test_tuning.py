@@ -1,8 +1,10 @@
 import dataclasses
 import itertools
+import subprocess
 
 import optuna
 import pytest
+from conftest import MHBENCH
 from helpers import Guess, Off, numbers
 
 import mhbench
@@ -100,6 +102,42 @@ def test_an_interrupted_study_resumes_to_the_same_trials(tmp_path, monkeypatch):
     others = [tune(**{"suite": suite, "trials": 2, "store": store} | change) for change in changes]
     assert [len(other.trials) for other in others] == [2, 2, 2]
     assert len(mhbench.load_results(store).tunings) == 4
+
+
+def test_a_repeat_adds_to_the_study_and_keeps_what_a_user_added(tmp_path):
+    store = tmp_path / "s.db"
+    name = tune(trials=4, store=store).study
+    study = optuna.load_study(study_name=name, storage=f"sqlite:///{store}")
+    study.set_user_attr("note", "keep")
+    study.add_trial(optuna.trial.create_trial(value=9.0, user_attrs={"by": "me"}))
+    before = [(trial.params, trial.datetime_start) for trial in study.trials]
+    assert len(tune(trials=4, store=store).trials) == 4
+    tuning = tune(trials=12, store=store)
+    study = optuna.load_study(study_name=name, storage=f"sqlite:///{store}")
+    assert study.user_attrs["note"] == "keep"
+    assert [(trial.params, trial.datetime_start) for trial in study.trials[:5]] == before
+    assert (len(study.trials), study.trials[4].user_attrs) == (13, {"by": "me"})
+    assert study.best_params == tuning.trials[tuning.best_trial]["params"]
+    ours = study.trials[:4] + study.trials[5:]
+    assert [(x.state.name.lower(), x.value) for x in ours] == [
+        (x["state"], x["value"]) for x in tuning.trials
+    ]
+
+
+def test_twin_commands_do_not_double_the_trials(tmp_path):
+    (tmp_path / "two.py").write_text(
+        "import mhbench\nclass A(mhbench.Algorithm):\n"
+        "    site: int = mhbench.param(0, choices=(0, 1))\n"
+        "    def solve(self, run): run.report([self.site] * run.instance.customers)\n"
+    )
+    command = [
+        *MHBENCH,
+        *["tune", "uflp", "two.py:A", "--trials", "3", "--evaluations", "1", "--jobs", "1"],
+    ]
+    twins = [subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL) for _ in range(3)]
+    assert [twin.wait() for twin in twins] == [0, 0, 0]
+    study = optuna.load_study(study_name=None, storage=f"sqlite:///{tmp_path}/mhbench.sqlite")
+    assert len(study.trials) == 2
 
 
 def test_fixing_narrowing_and_a_limit_on_runs():

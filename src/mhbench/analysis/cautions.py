@@ -1,6 +1,7 @@
 """Why a comparison may say less than it seems to, and what to try."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from statistics import median
 
@@ -9,9 +10,11 @@ from mhbench.analysis.comparison import Comparison
 from mhbench.analysis.statistics import LEVEL
 from mhbench.core import registry
 from mhbench.core.record import RunRecord, slack
+from mhbench.core.referee import DOUBT
 from mhbench.core.text import listing, plural
 
 _FEW_UPDATES = 10
+_MOST_NOTES = 5
 
 
 def cautions(comparison: Comparison, labels: Sequence[str], instances: Sequence[str]) -> list[str]:
@@ -19,7 +22,7 @@ def cautions(comparison: Comparison, labels: Sequence[str], instances: Sequence[
     found = [*_evidence(comparison, labels, len(instances)), *_gaps(comparison, len(instances))]
     if len(labels) > 1:
         found += [*_first_was_best(comparison), *_identical(comparison, labels)]
-    return [*found, *_untrained(comparison, labels), *_origins(comparison)]
+    return [*found, *_untrained(comparison, labels), *_origins(comparison), *_notes(comparison)]
 
 
 def _evidence(comparison: Comparison, labels: Sequence[str], count: int) -> Iterator[str]:
@@ -55,16 +58,27 @@ def _gaps(comparison: Comparison, count: int) -> Iterator[str]:
         yield f"The tests leave out {plural(left_out, 'instance')} not run by every algorithm."
     if impossible := len(comparison.cases) - len(comparison.scored):
         yield f"The means leave out {plural(impossible, 'instance')} proven infeasible."
-    doubted = {
-        run.instance
-        for run in comparison.runs
-        if len(run.notes) > len(comparison.cases[run.instance].notes)
-    }
+    doubted = {run.instance for run, note in _own_notes(comparison) if note.startswith(DOUBT)}
     if doubted:
         yield (
             f"The reference value of {listing(sorted(doubted))} is better than a proven bound "
             "allows, so it is probably for other data or rules."
         )
+
+
+def _own_notes(comparison: Comparison) -> Iterator[tuple[RunRecord, str]]:
+    """The runs' notes, other than those on how their instances were read."""
+    for run in comparison.runs:
+        for note in run.notes[len(comparison.cases[run.instance].notes) :]:
+            yield run, note
+
+
+def _notes(comparison: Comparison) -> Iterator[str]:
+    counts = Counter(note for _, note in _own_notes(comparison) if not note.startswith(DOUBT))
+    for note, count in counts.most_common(_MOST_NOTES):
+        yield f"In {plural(count, 'run')}: {note.rstrip('.')}."
+    if len(counts) > _MOST_NOTES:
+        yield f"The runs have {plural(len(counts) - _MOST_NOTES, 'other note')}; --json has all."
 
 
 def _harder(comparison: Comparison) -> str:

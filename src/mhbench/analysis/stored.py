@@ -13,7 +13,7 @@ from mhbench.core.suite import Case, Published, Reference
 from mhbench.running.plan import run_key
 from mhbench.running.store import Store
 
-_SHARED = Outcome.__dataclass_fields__.keys() & RunRecord.__dataclass_fields__.keys()
+_SHARED = Outcome.__dataclass_fields__.keys() & RunRecord.__dataclass_fields__.keys() - {"notes"}
 
 
 def make_record(
@@ -26,7 +26,7 @@ def make_record(
     provenance: Mapping[str, Any],
     sign: int = 1,
 ) -> RunRecord:
-    doubt = doubts(outcome, case.reference, sign)
+    own = [*outcome.notes, *doubts(outcome, case.reference, sign)]
     return RunRecord(
         problem=problem,
         instance=case.name,
@@ -40,7 +40,7 @@ def make_record(
         _budget=budget,
         _solution=outcome.solution,
         _trace=outcome.trace,
-        notes=[*case.notes, *doubt] if doubt else case.notes,
+        notes=[*case.notes, *own] if own else case.notes,
         direction="maximize" if sign < 0 else "minimize",
         _trail_updates=outcome.trail_updates,
     )
@@ -56,7 +56,18 @@ def gather(stores: Sequence[Store], plans: Sequence[Mapping[str, Any]]) -> list[
         machine = plan["machine"] if len(stores) == 1 else ""
         key = plan["title"], plan["problem"], plan["suite"], Budget(**plan["budget"]), machine
         groups.setdefault(key, []).append(plan)
-    return [found for group in groups.values() if (found := _merge(stores, group)).runs]
+    parts = (part for group in groups.values() for part in _by_kind_of_digest(group))
+    return [found for part in parts if (found := _merge(stores, part)).runs]
+
+
+def _by_kind_of_digest(plans: list[Mapping[str, Any]]) -> list[list[Mapping[str, Any]]]:
+    """Digests of two kinds can differ for one instance, so neither replaces the other's runs."""
+    kinds: dict[int, list[Mapping[str, Any]]] = {}
+    for plan in plans:
+        kinds.setdefault(plan.get("digests", 1), []).append(plan)
+    latest = [{c["name"]: c["digest"] for p in own for c in p["cases"]} for own in kinds.values()]
+    agree = all(latest[0].get(name, digest) == digest for name, digest in latest[-1].items())
+    return [plans] if agree else list(kinds.values())
 
 
 def _merge(stores: Sequence[Store], plans: Sequence[Mapping[str, Any]]) -> Comparison:

@@ -19,6 +19,7 @@ from mhbench.core import clock, cpu
 from mhbench.core.errors import InputError, Interrupted, unknown
 from mhbench.core.record import Outcome, RunRecord
 from mhbench.core.referee import REFUSED, PreparedInstance, cross_check, execute, so_far
+from mhbench.kernels.compiling import renew_kernels
 from mhbench.reading.instances import load
 from mhbench.reading.scripts import find_problem
 from mhbench.running.configuration import usual
@@ -92,14 +93,15 @@ def _in_process(plan: Plan, progress: bool) -> _Ways:
     if progress:
         clock.announce_compilation()
     algorithm, states = plan.configs[0].algorithm, (random.getstate(), np.random.get_state())
-    cpu.children.overlook_others()
-    getattr(algorithm, "warm_up", lambda: None)()
-    prepared = PreparedInstance(plan.problem, plan.suite.cases[0].instance)
+    renew_kernels()
     try:
-        yield (
-            lambda: execute(prepared, algorithm, plan.seeds[0], plan.budget),
-            lambda: so_far(prepared),
-        )
+        with cpu.children.of_one_run():
+            getattr(algorithm, "warm_up", lambda: None)()
+            prepared = PreparedInstance(plan.problem, plan.suite.cases[0].instance)
+            yield (
+                lambda: execute(prepared, algorithm, plan.seeds[0], plan.budget),
+                lambda: so_far(prepared),
+            )
     finally:
         random.setstate(states[0])
         np.random.set_state(states[1])

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Annotated, TextIO
 import typer
 
 from mhbench.cli import options
-from mhbench.cli.output import command, say, store_or_default, written_first
+from mhbench.cli.output import check_stored, command, say, store_or_default, written_first
 
 if TYPE_CHECKING:
     from mhbench.api.results import Results
+    from mhbench.running.store import Store
 
 
 def compare(
@@ -66,7 +67,7 @@ def compare(
         with Session(store_or_default(store), **running, progress=True) as session:
             _check(output)
             results = carry_out(session, Study(plans), force, retry_failed)
-        _finish(results, stream, json, per_instance, output)
+        _finish(results, session.store, stream, json, per_instance, output)
 
 
 def run(
@@ -90,7 +91,7 @@ def run(
         with Session(store_or_default(store or read.store), **running, progress=True) as session:
             _check(output)
             results = carry_out(session, read, force, retry_failed)
-        _finish(results, stream, json, per_instance, output)
+        _finish(results, session.store, stream, json, per_instance, output)
 
 
 def report(
@@ -155,7 +156,12 @@ def _check(output: Path | None) -> None:
 
 
 def _finish(
-    results: "Results", stream: TextIO, json: bool, per_instance: bool, output: Path | None
+    results: "Results",
+    store: "Store",
+    stream: TextIO,
+    json: bool,
+    per_instance: bool,
+    output: Path | None,
 ) -> None:
     from mhbench.cli.display import Display
     from mhbench.reports.write import json_pieces
@@ -166,5 +172,6 @@ def _finish(
         else:
             Display(stream).results(results, per_instance)
         stream.flush()
+    check_stored(store)
     if any(record.status != "ok" for record in results.runs):
         raise typer.Exit(1)

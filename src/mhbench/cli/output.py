@@ -7,13 +7,16 @@ import signal
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 import typer
 
 from mhbench.cli.options import STORE
 from mhbench.core.errors import InputError
 from mhbench.core.text import printable
+
+if TYPE_CHECKING:
+    from mhbench.running.store import Store
 
 
 def say(message: str) -> None:
@@ -46,10 +49,39 @@ def _reserved_output() -> Iterator[TextIO]:
         yield sys.stdout
         return
     sys.stdout.flush()
-    with open(os.dup(1), "w", encoding=sys.stdout.encoding, errors="replace") as output:
-        # It stays so: C libraries flush what they printed only at exit.
-        os.dup2(2, 1)
-        yield output
+    encoding = sys.stderr.encoding
+    if sys.stderr is sys.__stderr__ and not os.isatty(2):
+        notices = _Outlet(2, "w", closefd=False)
+        sys.stderr = io.TextIOWrapper(
+            io.BufferedWriter(notices), encoding, "backslashreplace", line_buffering=True
+        )
+    outlet = _Outlet(os.dup(1), "w")
+    try:
+        with io.TextIOWrapper(
+            io.BufferedWriter(outlet), sys.stdout.encoding, "replace", line_buffering=os.isatty(1)
+        ) as output:
+            # It stays so: C libraries flush what they printed only at exit.
+            os.dup2(2, 1)
+            yield output
+    except typer.Exit:
+        if outlet.failure is None:
+            raise
+    if outlet.failure is not None:
+        raise outlet.failure
+
+
+class _Outlet(io.FileIO):
+    """A stream that goes quiet when it fails, as a closed pipe does, so that the work goes on."""
+
+    failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        if self.failure is None:
+            try:
+                return super().write(data)
+            except OSError as error:
+                self.failure = error
+        return len(data)
 
 
 @contextlib.contextmanager
@@ -70,6 +102,14 @@ def written_first(files: Mapping[Path | None, Callable[[Path], None]]) -> Iterat
             say(f"Wrote {path}")
         if failure is not None:
             raise failure
+
+
+def check_stored(store: "Store") -> None:
+    """Once the results are shown, runs that were lost must not pass for a success."""
+    if store.lost:
+        raise InputError(
+            "the results are shown, but not kept: repeat the command once it can write"
+        )
 
 
 def store_or_default(store: Path | None) -> Path | None:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from mhbench.cli import options
-from mhbench.cli.output import command, say, store_or_default, written_first
+from mhbench.cli.output import check_stored, command, say, store_or_default, written_first
 from mhbench.core.errors import InputError
 
 
@@ -110,5 +110,6 @@ def tune(
         if output is not None:
             unproven = "" if found.validation["better"] else ", which did not beat the defaults"
             say(f"That file serves as an algorithm spec, for the winning trial{unproven}.")
+        check_stored(session.store)
         if all(len(trial["failures"]) >= trial["runs"] for trial in found.trials):
             raise typer.Exit(1)

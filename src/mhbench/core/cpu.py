@@ -2,9 +2,13 @@
 
 import contextlib
 import ctypes
+import gc
+import multiprocessing
 import os
+import subprocess
 import sys
 import time
+from collections.abc import Iterator
 
 import psutil
 
@@ -13,6 +17,7 @@ if sys.platform != "win32":
 
 _SCAN_SHARE = 0.02
 """Searching the process table may take this share of the time."""
+_PR_SET_CHILD_SUBREAPER, _PR_GET_CHILD_SUBREAPER = 36, 37
 
 
 def _measure_tick() -> float:
@@ -58,6 +63,33 @@ def spent_by(processes: list[psutil.Process]) -> float:
     return total
 
 
+def adopt_orphans(wanted: bool) -> bool:
+    """On Linux, keep a process whose parent has ended among our descendants, and so on the clock.
+
+    Returns whether that was so before.
+    """
+    before = ctypes.c_int()
+    if sys.platform == "linux":
+        prctl = ctypes.CDLL(None).prctl
+        prctl(_PR_GET_CHILD_SUBREAPER, ctypes.byref(before), 0, 0, 0)
+        prctl(_PR_SET_CHILD_SUBREAPER, int(wanted), 0, 0, 0)
+    return bool(before.value)
+
+
+def bury_orphans(processes: list[psutil.Process]) -> None:
+    """Wait for those that have ended, unless some object in this process is there to do so."""
+    ended = set()
+    for process in processes if sys.platform == "linux" else ():
+        with contextlib.suppress(psutil.Error):
+            ended |= {process.pid} if process.status() == psutil.STATUS_ZOMBIE else set()
+    if ended:
+        ended -= {x.pid for x in gc.get_objects() if issubclass(type(x), subprocess.Popen)}
+        ended -= {child.pid for child in multiprocessing.active_children()}
+    for pid in ended:
+        with contextlib.suppress(ChildProcessError):
+            os.waitpid(pid, os.WNOHANG)
+
+
 class Children:
     """The CPU time of this process's descendants, whether they still run or not."""
 
@@ -76,11 +108,22 @@ class Children:
                 return []
         return [child for child in descendants(psutil.Process()) if child not in self._strangers]
 
-    def overlook_others(self) -> None:
-        """Leave out what the caller of an in-process run has running for ends of its own."""
+    @contextlib.contextmanager
+    def of_one_run(self) -> Iterator[None]:
+        """For a run in its caller's process: leave out what that has running for its own ends.
+
+        What an earlier run or its warm-up has started, such as a solver, stays on the clock.
+        """
         self._strangers = set()
         self._strangers = set(self.living()) - self._ours
         self._total = self._next_look = self._next_scan = 0.0
+        before = adopt_orphans(True)
+        try:
+            yield
+        finally:
+            adopt_orphans(before)
+            self._ours = set(living := self.living())
+            bury_orphans(living)
 
     def seconds(self, fresh: bool = False) -> float:
         """The total so far. Unless it must be `fresh`, it may be a moment old."""
@@ -96,8 +139,7 @@ class Children:
         ended = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
         if scan or ended != self._ended:
             before = own()
-            self._ours = set(living := self.living())
-            self._ended, self._living = ended, spent_by(living)
+            self._ended, self._living = ended, spent_by(self.living())
             self._next_scan = time.monotonic() + (own() - before) / _SCAN_SHARE
         return ended + self._living
 

@@ -9,6 +9,10 @@ class InputError(ValueError):
     """Bad usage or bad input. The message names the cause; commands exit with status 2."""
 
 
+class WrongDelta(InputError):
+    """A problem's `delta` is not the change in its objective."""
+
+
 class Infeasible(Exception):
     """Raised by a problem's evaluator, with the rule that a solution breaks."""
 

@@ -29,6 +29,9 @@ class Outcome:
     trace: str = "[]"
     trail_updates: int | None = None
     """How often ants were sent out on trails that had changed; None if no ant was."""
+    notes: tuple[str, ...] = ()
+    reusable: bool = True
+    """False if its worker held other data than the run's key was made from."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,7 +61,7 @@ class RunRecord:
     _solution: str = field(repr=False)
     _trace: str = field(repr=False)
     notes: Sequence[str] = ()
-    """How the input was read, and any warning about it."""
+    """How the input was read, and any warning about it or about the run."""
     direction: str = "minimize"
     """With `maximize`, `lower_bound` holds the bound that lies above the objective."""
     _trail_updates: int | None = field(default=None, repr=False)

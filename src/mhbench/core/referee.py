@@ -1,5 +1,6 @@
 """Runs an algorithm once, and checks what it claims."""
 
+import contextlib
 import copy
 import dataclasses
 import json
@@ -9,12 +10,12 @@ import traceback
 from collections.abc import Callable
 from typing import Any
 
-import cloudpickle
 import numba
 import numpy as np
 
-from mhbench.core import clock
+from mhbench.core import clock, overflow
 from mhbench.core.budget import Budget
+from mhbench.core.copies import Copies
 from mhbench.core.errors import Infeasible, InputError
 from mhbench.core.problem import Problem
 from mhbench.core.record import Outcome, slack, to_json
@@ -24,16 +25,15 @@ from mhbench.core.suite import Reference
 _TRACE_POINTS = 200
 REFUSED = "refused"
 """The status of a job whose settings do not suit its problem. It is never stored."""
+DOUBT = "warning: the reference value"
+"""How the note from `doubts` begins."""
 
 
 class PreparedInstance:
     """An instance, ready for runs. Each gets a fresh copy whose arrays are read-only."""
 
     def __init__(self, problem: Problem, instance: Any) -> None:
-        self.problem = problem
-        buffers: list[Any] = []
-        self._pickled = cloudpickle.dumps(instance, protocol=5, buffer_callback=buffers.append)
-        self._buffers = [buffer.raw().toreadonly() for buffer in buffers]
+        self.problem, self._copies = problem, Copies(instance)
         self.original = self.copy()
         self.obstacle = problem.why_infeasible(self.original)
         self.prepared = None if self.obstacle else problem.prepare(self.copy())
@@ -41,7 +41,17 @@ class PreparedInstance:
         """The latest run on it."""
 
     def copy(self) -> Any:
-        return cloudpickle.loads(self._pickled, buffers=self._buffers)
+        return self._copies.make()
+
+    def value_of(self, solution: str) -> float:
+        """What the evaluator makes of a solution's JSON. An overflow on the way is an error."""
+        evaluate = self.problem.evaluate
+        with overflow.watched(f"{type(self.problem).__name__}'s cost"):
+            if self._copies.has_integers:
+                # Code that takes only plain arrays fails here, and a true fault fails again below.
+                with contextlib.suppress(Exception):
+                    return float(evaluate(self._copies.make(guarded=True), json.loads(solution)))
+            return float(evaluate(self.original, json.loads(solution)))
 
 
 def execute(
@@ -116,8 +126,15 @@ def failure(error: BaseException, seconds: float = 0.0, evaluations: int = 0) ->
 def _judge(instance: PreparedInstance, run: Run, seconds: float) -> Outcome:
     """The run has costs, and the outcome has the problem's own signs."""
     claimed, bound, sign = run.best_cost, run.lower_bound, run._sign
-    spent = Outcome("ok", None, _finite(sign * bound), seconds, run.evaluations)
-    spent = dataclasses.replace(spent, trace=_trace(run), trail_updates=run._trails.updates)
+    spent = Outcome(
+        "ok",
+        lower_bound=_finite(sign * bound),
+        seconds=seconds,
+        evaluations=run.evaluations,
+        trace=_trace(run),
+        trail_updates=run._trails.updates,
+        notes=tuple(run._notes),
+    )
     if run._best is None:
         if bound == math.inf:
             cause = getattr(instance.problem, "_unsolvable", lambda _: "")(instance.original)
@@ -130,20 +147,24 @@ def _judge(instance: PreparedInstance, run: Run, seconds: float) -> Outcome:
             reason += f"; the last one offered was refused: {run._rejected}"
         return _as(spent, "no_solution", reason)
     text = to_json(run._encode(run._best))
-    wrong = dataclasses.replace(spent, lower_bound=None, solution=text, trace="[]")
+
+    def wrong(reason: str, hint: str = "") -> Outcome:
+        notes = (*spent.notes, hint) if hint else spent.notes
+        kept = dataclasses.replace(spent, lower_bound=None, solution=text, trace="[]", notes=notes)
+        return _as(kept, "invalid", reason)
+
     try:
-        cost = sign * float(instance.problem.evaluate(instance.original, json.loads(text)))
+        cost = sign * instance.value_of(text)
     except Infeasible as error:
-        return _as(wrong, "invalid", f"the reported solution is infeasible: {error}")
+        return wrong(f"the reported solution is infeasible: {error}", _hint(instance, text))
     if not math.isfinite(cost) or abs(cost - claimed) > 100 * slack(cost):
         reason = f"the reported cost {claimed:.12g} is truly {cost:.12g}"
-        overlooked = getattr(instance.problem, "_overlooked", lambda *_: "")
-        if hint := overlooked(instance.original, json.loads(text)):
+        if hint := _hint(instance, text):
             reason += f": {hint}"
         reason += " (a cost is the maximised objective negated)" * (sign < 0)
-        return _as(wrong, "invalid", reason)
+        return wrong(reason, hint)
     if bound > cost + 100 * slack(cost):
-        return _as(wrong, "invalid", _beyond(bound, "feasible", cost, sign))
+        return wrong(_beyond(bound, "feasible", cost, sign))
     found = next(point[0] for point in run._trace if point[2] <= claimed + slack(claimed))
     return dataclasses.replace(
         spent,
@@ -152,6 +173,14 @@ def _judge(instance: PreparedInstance, run: Run, seconds: float) -> Outcome:
         seconds_to_best=found,
         solution=text,
     )
+
+
+def _hint(instance: PreparedInstance, solution: str) -> str:
+    """The problem's own idea of why a claim about this solution was wrong."""
+    overlooked = getattr(instance.problem, "_overlooked", lambda *_: "")
+    with contextlib.suppress(Infeasible):
+        return overlooked(instance.original, json.loads(solution))
+    return ""
 
 
 def _beyond(bound: float, kind: str, cost: float, sign: int) -> str:
@@ -197,7 +226,7 @@ def doubts(outcome: Outcome, reference: Reference | None, sign: int) -> list[str
     if sign * (bound - reference.value) <= 100 * slack(reference.value) + reference.tolerance:
         return []
     return [
-        f"warning: the reference value {reference.value:.12g} is "
+        f"{DOUBT} {reference.value:.12g} is "
         f"{'below' if sign > 0 else 'above'} the proven bound, so it is "
         "probably for other data or rules"
     ]

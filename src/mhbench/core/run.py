@@ -56,6 +56,7 @@ class Run:
         self._late = 0
         self._trace: list[tuple[float, int, float, float]] = []
         self._rejected, self._sign, self._trails = "", sign_of(problem), TrailWatch()
+        self._notes: list[str] = []
         self._started = clock.now(fresh=True)
 
     def use(self, capability: Callable[..., _Capability], **options: Any) -> _Capability:
@@ -150,6 +151,11 @@ class Run:
     def count(self, evaluations: int = 1) -> None:
         """Count solutions that were built but are not worth reporting."""
         self._spend(evaluations)
+
+    def add_note(self, text: str) -> None:
+        """Add a line to the run's `notes`, which the user is shown. A repeat is left out."""
+        if (text := str(text)) not in self._notes:
+            self._notes.append(text)
 
     @property
     def _accepting(self) -> bool:

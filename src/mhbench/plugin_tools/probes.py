@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mhbench.core.capabilities import Construction, LocalSearch, Neighbourhood
-from mhbench.core.errors import Infeasible
+from mhbench.core.errors import Infeasible, WrongDelta
 from mhbench.core.run import Overrun, Run
 from mhbench.running import fingerprint
 
@@ -27,6 +27,13 @@ def _verify(run: Run, solution: Any, claimed: float, who: str) -> None:
         raise Violation(f"cost: {who} gave the cost {claimed:.10g}, which is truly {true:.10g}")
 
 
+def _state(instance: Any) -> str | None:
+    try:
+        return fingerprint.state(instance)
+    except fingerprint.Opaque:
+        return None
+
+
 class Watched:
     """Runs an algorithm, and checks every improvement that it reports, not only the last."""
 
@@ -41,7 +48,7 @@ class Watched:
         # Workers seed the shared generators, which would hide a use of them.
         random.seed()
         np.random.seed()
-        before, note = fingerprint.content(run.instance), run._note
+        before, note = _state(run.instance), run._note
         best: list[tuple[Any, float]] = []
 
         def keep() -> None:
@@ -54,6 +61,8 @@ class Watched:
             getattr(self.algorithm, "solve", self.algorithm)(run)
         except Overrun:
             raise Violation(f"budget: it went on reporting after {run._budget}") from None
+        except WrongDelta as error:
+            raise Violation(f"deltas: {error}") from None
         except ValueError as error:
             if "read-only" in str(error):
                 raise Violation("instance: it tried to write to the instance's arrays") from error
@@ -62,7 +71,7 @@ class Watched:
             raise Violation(f"budget: it reported more than {run._budget}")
         if run.seconds > 1.25 * run._budget.grace + 0.05:
             raise Violation(f"budget: it took {run.seconds:.2f} s of {run._budget}")
-        if fingerprint.content(run.instance) != before:
+        if _state(run.instance) != before:
             raise Violation("instance: the instance was different after the run")
         for solution, cost in best:
             _verify(run, solution, cost, "it")

@@ -19,7 +19,7 @@ from mhbench.reading.references import read_references
 from mhbench.reading.scripts import find_problem, from_file
 
 _NOT_INSTANCES = {".md", ".csv", ".tsv", ".html", ".toml", ".sqlite", ".pdf", ".png", ".py"}
-_NOT_INSTANCES |= {".opt", ".tour", ".sqlite-wal", ".sqlite-shm"}
+_NOT_INSTANCES |= {".opt", ".tour", ".sqlite-wal", ".sqlite-shm", ".sqlite-journal", ".waiting"}
 _SHEET_NAMES = {"sites", "customers", "warehouses", "plants", "facilities", "depots", "clients"}
 
 

@@ -1,9 +1,13 @@
 """Loads what a user names as `file.py:Name`."""
 
 import hashlib
+import os
 import re
 import sys
 import types
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +17,10 @@ from mhbench.core.problem import Problem
 
 Script = tuple[str, str, str]
 """A user's file, as it travels to workers: module name, path and source."""
+
+_data_files: dict[str, dict[str, Any]] = {}
+"""For each script, the files that it read as it loaded, and their sizes and times."""
+_opened: list[set[str]] = []
 
 
 def from_file(name: str) -> Any:
@@ -24,13 +32,66 @@ def from_file(name: str) -> Any:
         raise InputError(f"cannot read {file}: {getattr(error, 'strerror', error)}") from error
     digest = hashlib.sha256(f"{path}\0{source}".encode()).hexdigest()[:12]
     try:
-        module = run_script((f"mhbench_script_{digest}", str(path), source))
+        module = _run_afresh((f"mhbench_script_{digest}", str(path), source))
     except (Exception, SystemExit) as error:
         raise InputError(f"{file} failed to load: {type(error).__name__}: {error}") from error
     own = [k for k, v in vars(module).items() if getattr(v, "__module__", "") == module.__name__]
     if not hasattr(module, attribute):
         raise unknown(f"name in {file}:", attribute, own)
     return getattr(module, attribute)
+
+
+def _run_afresh(script: Script) -> types.ModuleType:
+    """As `run_script`, but again if a file that it read has changed, as a worker would see."""
+    name = script[0]
+    if name in sys.modules and all(
+        _stamp(x) == old for x, old in _data_files.get(name, {}).items()
+    ):
+        return sys.modules[name]
+    sys.modules.pop(name, None)
+    with _files_read() as files:
+        module = run_script(script)
+    _data_files[name] = {file: _stamp(file) for file in files}
+    return module
+
+
+def _stamp(file: str) -> Any:
+    try:
+        facts = os.stat(file)
+    except OSError:
+        return None
+    return facts.st_size, facts.st_mtime_ns
+
+
+@contextmanager
+def _files_read() -> Iterator[set[str]]:
+    _listen()
+    _opened.append(set())
+    try:
+        yield _opened[-1]
+    finally:
+        _opened.pop()
+
+
+@cache
+def _listen() -> None:
+    def hear(event: str, arguments: Any) -> None:
+        if _opened and event == "open" and isinstance(arguments[0], str | os.PathLike):
+            file, written = os.path.abspath(arguments[0]), arguments[2] & (os.O_WRONLY | os.O_RDWR)
+            if not written and not file.endswith((".py", ".pyc")) and _is_ordinary(file):
+                _opened[-1].add(file)
+
+    sys.addaudithook(hear)
+
+
+def _is_ordinary(file: str) -> bool:
+    return not file.startswith(("/proc/", "/sys/", "/dev/", sys.base_prefix + os.sep + "lib"))
+
+
+def shown_name(module: str) -> str:
+    """A module's name, or for a script that of its file."""
+    found = sys.modules.get(module)
+    return Path(found.__file__).stem if hasattr(found, "__mhbench_source__") else module  # type: ignore[union-attr, arg-type]
 
 
 def is_file_spec(name: Any) -> bool:

@@ -139,7 +139,7 @@ def _pack(plugin: Any) -> tuple[bytes, Any, str]:
     travels = origin.__module__.startswith(("__main__", "mhbench_script_"))
     if travels or "<locals>" in origin.__qualname__:
         return cloudpickle.dumps(None), None, ""
-    return cloudpickle.dumps(origin), origin.__module__, fingerprint.code(origin)
+    return cloudpickle.dumps(origin), origin.__module__, fingerprint.source(origin)
 
 
 def inspect_worker(plugins: list[tuple[str, bytes, Any, str]]) -> tuple[str, str | None]:
@@ -150,7 +150,7 @@ def inspect_worker(plugins: list[tuple[str, bytes, Any, str]]) -> tuple[str, str
             origin = cloudpickle.loads(pickled)
         except Exception as error:
             return machine, f"lacks the plugin {name!r} (module {module}): {error}"
-        if origin is not None and fingerprint.code(origin) != digest:
+        if origin is not None and fingerprint.source(origin) != digest:
             return machine, f"has another version of the plugin {name!r} (module {module})"
     return machine, None
 

@@ -49,8 +49,8 @@ class Configuration:
         return {name: _simple(value) for name, value in values.items()}
 
     @cached_property
-    def identity(self) -> str:
-        """A digest of the algorithm's code and state, which includes its parameters."""
+    def identity(self) -> fingerprint.Fingerprint:
+        """Of the algorithm's code and state, which includes its parameters."""
         return fingerprint.code(self.algorithm)
 
     @cached_property
@@ -58,7 +58,10 @@ class Configuration:
         try:
             return cloudpickle.dumps(self.algorithm)
         except Exception as error:
-            raise InputError(f"{self.label} cannot be sent to a worker process: {error}") from error
+            raise InputError(
+                f"{self.label} cannot be sent to a worker process ({error}): make that part in "
+                "its warm_up or solve method"
+            ) from error
 
     @cached_property
     def scripts(self) -> tuple[Script, ...]:

@@ -4,14 +4,20 @@ Only SQLite may open it: closing any other handle on the file drops this process
 """
 
 import contextlib
+import os
 import sqlite3
 from collections.abc import Sequence
 from pathlib import Path, PurePath
 from urllib.parse import quote
 
+import psutil
+
 from mhbench.core.errors import InputError
 
 _APPLICATION = 0x4D484243  # "MHBC"
+PATIENCE = 60.0
+_LOCAL = {"ext2", "ext3", "ext4", "xfs", "btrfs", "zfs", "f2fs", "bcachefs", "jfs", "reiserfs"}
+_LOCAL |= {"tmpfs", "overlay", "apfs", "hfs", "ufs", "ntfs", "ntfs3", "refs", "exfat", "vfat"}
 
 
 def address(path: PurePath) -> str:
@@ -36,21 +42,47 @@ def connect(
             _open_to_read(path, version).close()
         path.parent.mkdir(parents=True, exist_ok=True)
     db = _connect(":memory:" if path is None else address(path.resolve()))
-    with db:
-        db.execute("BEGIN IMMEDIATE")
-        if db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION:
-            marks = f"PRAGMA application_id = {_APPLICATION}", f"PRAGMA user_version = {version}"
-            for statement in (*schema, *marks):
-                db.execute(statement)
-    # A store may come with a write-ahead log, which stays while another command has it open.
-    with contextlib.suppress(sqlite3.OperationalError):
-        db.execute("PRAGMA journal_mode = DELETE")
+    if not exists:
+        _create(db, version, schema)
+    # With a write-ahead log no reader holds up a writer, but all must share one machine's memory.
+    journal = "WAL" if path is not None and is_local(path) else "DELETE"
+    wait_at_most(db, 0.5)
+    with contextlib.suppress(sqlite3.OperationalError):  # It stays as it is while it is in use.
+        db.execute(f"PRAGMA journal_mode = {journal}")
+    wait_at_most(db, PATIENCE)
     db.execute("PRAGMA cache_size = -32768")
     return db
 
 
+def _create(db: sqlite3.Connection, version: int, schema: Sequence[str]) -> None:
+    with db:
+        db.execute("BEGIN IMMEDIATE")  # Another command may have been quicker.
+        if db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION:
+            marks = f"PRAGMA application_id = {_APPLICATION}", f"PRAGMA user_version = {version}"
+            for statement in (*schema, *marks):
+                db.execute(statement)
+
+
+def wait_at_most(db: sqlite3.Connection, seconds: float) -> None:
+    """How long a statement waits for another program's lock."""
+    db.execute(f"PRAGMA busy_timeout = {int(1000 * seconds)}")
+
+
+def is_local(path: Path) -> bool:
+    """Whether the file is known to be on this machine's own disk."""
+    try:
+        path, disks = path.resolve(), psutil.disk_partitions(all=True)
+    except OSError:
+        return False
+    holding = [disk for disk in reversed(disks) if path.is_relative_to(disk.mountpoint)]
+    disk = max(holding, key=lambda disk: len(disk.mountpoint), default=None)
+    return (
+        disk is not None and disk.fstype.lower() in _LOCAL and "remote" not in disk.opts.split(",")
+    )
+
+
 def _connect(uri: str) -> sqlite3.Connection:
-    return sqlite3.connect(uri, 60, isolation_level=None, check_same_thread=False, uri=True)
+    return sqlite3.connect(uri, PATIENCE, isolation_level=None, check_same_thread=False, uri=True)
 
 
 def _recognise(path: Path, version: int) -> bool:
@@ -85,9 +117,12 @@ def _check_version(db: sqlite3.Connection, path: Path, known: int) -> None:
 
 def _open_to_read(path: Path, version: int) -> sqlite3.Connection:
     uri = address(path.resolve())
-    db = _connect(f"{uri}?mode=ro")
+    # Only a connection that may write clears the log's files away. It must not fold in an old log.
+    tidy = os.access(path, os.W_OK) and not Path(f"{path}-wal").exists()
+    db = _connect(f"{uri}?mode={'rw' if tidy else 'ro'}")
     try:
         try:
+            db.execute("PRAGMA query_only = 1")
             db.execute("PRAGMA schema_version")
         except sqlite3.OperationalError:
             if Path(f"{path}-wal").exists() or Path(f"{path}-journal").exists():

@@ -1,193 +1,327 @@
-"""Digests of content and of code, by which stored runs are told apart."""
+"""Digests of instances and of code, by which stored runs are told apart.
 
-import ast
+Two things get one digest only if all that a run could see of them is shown to be equal: their
+types, their state as pickle gives it, and the code, globals and class attributes that they reach.
+A thing that cannot be seen into gets a random digest, so no stored run ever answers for it.
+"""
+
+import contextlib
+import copyreg
 import dataclasses
+import functools
 import hashlib
-import importlib.util
-import pickle
+import importlib
+import os
+import random
+import secrets
 import sys
-import sysconfig
 import types
-from collections.abc import Mapping
-from functools import lru_cache
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterator, Mapping
+from pathlib import PurePath
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba.core.dispatcher import Dispatcher
 
-from mhbench.kernels.reach import names_in, reach
+from mhbench.kernels.reach import cells_of, globals_of, names_in, operands, reach
+from mhbench.running.sources import is_library, sources
 
-_LIBRARIES = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")})
+KIND = 2
+"""Stored plans say which kind their digests are. The first did not see types or code."""
+
+_SCALARS = (type(None), bool, int, float, complex, str, bytes)
 _CLASS_NOISE = {"__dict__", "__weakref__", "__doc__", "__firstlineno__", "__slotnames__"}
 _CLASS_NOISE |= {"_abc_impl", "__dataclass_fields__", "__dataclass_params__", "__annotations__"}
+_CLASS_NOISE |= {"__module__", "__annotate_func__", "__annotations_cache__"}
+_WRAPPERS = {
+    staticmethod: ("__func__",),
+    classmethod: ("__func__",),
+    types.MethodType: ("__func__", "__self__"),
+    property: ("fget", "fset"),
+    functools.cached_property: ("func",),
+    types.CodeType: ("co_code", "co_names", "co_varnames", "co_consts", "co_exceptiontable"),
+}
+_IMMUTABLE_TYPE = 1 << 8
 
 
-def content(*values: Any) -> str:
-    """A digest of plain data, arrays and dataclasses, the same in every process."""
-    return _Digest(with_code=False).of(values)
+class Opaque(Exception):
+    """Something cannot be seen into. The text says what."""
 
 
-def code(*values: Any) -> str:
-    """A digest of objects and of the code behind them.
+class Constant(NamedTuple):
+    """A global or class attribute, which a worker makes for itself when it imports the module."""
 
-    For an importable class or function that is every file of its package, and of the local
-    modules that those import. For one from a script or notebook it is the bytecode, and
-    whatever that refers to.
-    """
-    return _Digest(with_code=True).of(values)
+    module: str
+    name: str
+    digest: str
+
+    def differs(self) -> bool:
+        """Whether it has another value in this process. A cache that is still empty has not."""
+        value = _look_up(self.module, self.name)
+        unused = type(value) in (dict, list, set) and not value
+        return _is_data(value) and not unused and state(value) != self.digest
 
 
-class _Digest:
-    def __init__(self, with_code: bool) -> None:
+class Fingerprint(NamedTuple):
+    digest: str
+    constants: tuple[Constant, ...] = ()
+    obstacle: str = ""
+    """What made the digest a random one."""
+
+
+def state(*values: Any) -> str:
+    """A digest of data, in which a function or a class is only its name. May raise Opaque."""
+    return _Data().of(values)
+
+
+def content(*values: Any) -> Fingerprint:
+    """For an instance: its data, the files that it names, and the code that it holds."""
+    return _Reach(set(), files=True).fingerprint(values)
+
+
+def code(plugin: Any) -> Fingerprint:
+    """For an algorithm or a problem: all that it reaches, its source files, and mhbench's."""
+    origin = plugin if isinstance(plugin, type | types.FunctionType) else type(plugin)
+    package = (origin.__module__ or "").partition(".")[0]
+    # An installed plugin is looked into as the user's own code is.
+    own = {package} - {"mhbench", *sys.stdlib_module_names}
+    return _Reach(own, files=False).fingerprint((plugin,), source_of=("mhbench", package))
+
+
+def source(origin: Any) -> str:
+    """A digest of the files that a class or a function comes from, the same on every machine."""
+    done: set[str] = set()
+    return state(*sources(origin.__module__, done), *sources("mhbench", done))
+
+
+class _Data:
+    def __init__(self) -> None:
         self._hash = hashlib.sha256()
-        self._with_code = with_code
-        self._seen: dict[int, Any] = {}
-        self._packages: set[str] = set()
-        self._modules: set[str] = set()
+        self._seen: dict[int, tuple[int, Any]] = {}
 
     def of(self, value: Any) -> str:
-        self._add(value)
+        try:
+            self._add_all(value)
+        except Opaque:
+            raise
+        except Exception as error:  # Pickling runs users' code, and data may be nested too deep.
+            raise Opaque(f"{type(error).__name__}: {error}") from error
         return self._hash.hexdigest()[:32]
+
+    def _add_all(self, value: Any) -> None:
+        self._add(value)
 
     def _text(self, *parts: object) -> None:
         self._hash.update(repr(parts).encode(errors="backslashreplace"))
 
     def _add(self, value: Any) -> None:
-        if isinstance(value, np.generic):
-            value = value.item()
-        if value is None or isinstance(value, str | bytes | int | float | complex | Path):
+        if type(value) in _SCALARS:
             self._text(value)
-        elif isinstance(value, np.ndarray) and value.dtype != object:
-            self._text(value.dtype.str, value.shape)
-            self._hash.update(np.ascontiguousarray(value).tobytes())
-        elif isinstance(value, tuple):
+        elif type(value) is tuple:
             self._text("sequence", len(value))
             for item in value:
                 self._add(item)
-        elif isinstance(value, set | frozenset):
-            self._text(sorted(_Digest(self._with_code).of(item) for item in value))
+        elif type(value) is np.ndarray and not value.dtype.hasobject:
+            self._text(value.dtype.descr if value.dtype.names else value.dtype.str, value.shape)
+            self._hash.update(np.ascontiguousarray(value).tobytes())
+        elif isinstance(value, np.generic):
+            self._text("scalar", value.dtype, value.tobytes())
         elif id(value) in self._seen:
-            self._text("again")
+            self._text("again", self._seen[id(value)][0])
         else:
-            self._seen[id(value)] = value
+            self._seen[id(value)] = len(self._seen), value
             self._add_object(value)
-            if isinstance(value, list | Mapping):
-                del self._seen[id(value)]
 
     def _add_object(self, value: Any) -> None:
-        if hasattr(value, "py_func"):
-            self._text(reach(value) if self._with_code else "")
-            value = value.py_func
-        if isinstance(value, list | np.ndarray):
-            self._add(tuple(value))
-        elif isinstance(value, Mapping):
-            self._add(tuple(sorted(value.items(), key=lambda item: str(item[0]))))
-        elif isinstance(value, types.ModuleType):
-            self._add_package(value.__name__, only_local=True)
-            self._add_kernels(value)
-        elif isinstance(value, type | types.FunctionType):
+        kind = type(value)
+        if kind in (list, dict, types.MappingProxyType):
+            self._text("object", kind.__name__)
+            self._add(tuple(value.items() if isinstance(value, Mapping) else value))
+        elif kind in (set, frozenset):
+            self._text(kind.__name__, len(value))
+            self._add(tuple(sorted(value, key=state)))
+        elif isinstance(value, type | types.FunctionType | types.ModuleType):
             self._add_definition(value)
-        elif isinstance(value, types.CodeType):
-            self._add((value.co_code, value.co_names, value.co_consts))
-        elif isinstance(value, staticmethod | classmethod | types.MethodType):
-            self._add((value.__func__, getattr(value, "__self__", None)))
-        elif isinstance(value, property):
-            self._add(value.fget)
-        elif dataclasses.is_dataclass(value):
-            state = {f.name: getattr(value, f.name, None) for f in dataclasses.fields(value)}
-            self._add((type(value), state | getattr(value, "__dict__", {})))
+        elif kind in _WRAPPERS:
+            self._text("object", kind.__name__)
+            self._add(tuple(getattr(value, name) for name in _WRAPPERS[kind]))
+        elif kind.__module__.startswith("numba.") and callable(value):
+            self._add_compiled(value)
+        elif kind.__module__.startswith("mhbench.problems.") and dataclasses.is_dataclass(value):
+            # Both kinds of digest agree on these, so runs of every release can share a table.
+            self._text("sequence", 2)
+            self._add(tuple(sorted(vars(value).items())))
+        elif name := _ambient(value):
+            self._text("ambient", name)
         else:
-            try:
-                self._add(tuple(value.__reduce_ex__(4)[:3]))
-            except (TypeError, ValueError, AttributeError, pickle.PicklingError):
-                self._add(type(value))
+            self._add_as_pickled(value)
+
+    def _add_as_pickled(self, value: Any) -> None:
+        try:
+            reducer: Any = copyreg.dispatch_table.get(type(value))
+            parts = reducer(value) if reducer else value.__reduce_ex__(4)
+        except Exception:
+            raise Opaque(f"it reaches a {type(value).__name__}, which cannot be pickled") from None
+        self._text("pickled")
+        if isinstance(parts, str):  # It would travel by name.
+            module = getattr(value, "__module__", None) or type(value).__module__
+            inner = None if is_library(module) else getattr(value, "__dict__", None)
+            self._add((parts, type(value), module if inner is None else inner))
+        else:
+            self._add(tuple(tuple(x) if isinstance(x, Iterator) else x for x in parts))
 
     def _add_definition(self, value: Any) -> None:
-        if not self._with_code:
-            return
-        self._text(value.__qualname__)
-        module = sys.modules.get(value.__module__)
-        if value.__module__ != "__main__":
-            self._add_kernels(module, installed_too=True)
-        if hasattr(module, "__mhbench_source__"):
-            self._add_source(module.__mhbench_source__.encode())  # type: ignore[union-attr]
-        elif value.__module__ != "__main__" and getattr(module, value.__name__, None) is value:
-            self._add_package(value.__module__, only_local=False)
-        elif isinstance(value, type):
-            members = {k: v for k, v in vars(value).items() if k not in _CLASS_NOISE}
-            self._add((value.__bases__, members))
-        else:
-            names = sorted(set(names_in(value.__code__)))
-            cells = [_cell(cell) for cell in value.__closure__ or ()]
-            used = [value.__globals__.get(name) for name in names]
-            self._add((value.__code__, value.__defaults__, value.__kwdefaults__, cells, used))
+        self._text("definition", getattr(value, "__qualname__", value.__name__))
 
-    def _add_kernels(self, module: Any, installed_too: bool = False) -> None:
-        """A kernel may hold constants that no source file shows, such as those read at import."""
-        file, name = getattr(module, "__file__", None), getattr(module, "__name__", "")
-        if not self._with_code or file is None or name in self._modules:
-            return
-        if name.partition(".")[0] == "mhbench" or (
-            file.startswith(_LIBRARIES) and not installed_too
-        ):
-            return
-        self._modules.add(name)
-        for _, value in sorted(vars(module).items()):
-            if isinstance(value, type):
-                members = [getattr(member, "__func__", member) for member in vars(value).values()]
-                self._text([reach(member) for member in members if isinstance(member, Dispatcher)])
-            if isinstance(value, Dispatcher):
-                self._text(reach(value))
-            elif isinstance(value, types.ModuleType):
-                self._add_kernels(value)
-            elif isinstance(value, type | types.FunctionType):
-                self._add_kernels(sys.modules.get(value.__module__))
+    def _add_compiled(self, value: Any) -> None:
+        self._text("compiled", getattr(value, "__name__", None))
 
-    def _add_package(self, module: str, only_local: bool) -> None:
-        package = module.partition(".")[0]
-        if package in self._packages or package in sys.stdlib_module_names:
-            return
+
+class _Reach(_Data):
+    """Follows functions and classes into their code, unless they are a library's."""
+
+    def __init__(self, own: set[str], files: bool) -> None:
+        super().__init__()
+        self._own, self._files = own, files
+        self._libraries: dict[str, bool] = {}
+        self._with_source: list[str] = []
+        self._modules: dict[str, types.ModuleType] = {}
+        self._mentioned: set[str] = set()
+        self._assigned: set[str] = set()
+        self._constants: list[Constant] = []
+        self._whole_source = False
+
+    def fingerprint(self, values: Any, source_of: tuple[str, ...] = ()) -> Fingerprint:
+        self._with_source, self._whole_source = list(source_of), bool(source_of)
         try:
-            spec = importlib.util.find_spec(package)
-        except (ImportError, ValueError):
+            digest = self.of(values)
+        except Opaque as error:
+            return Fingerprint(secrets.token_hex(16), obstacle=str(error))
+        # What the code sets for itself, such as a count of its calls, may well differ in a worker.
+        fixed = (x for x in self._constants if x.name.rpartition(".")[2] not in self._assigned)
+        return Fingerprint(digest, tuple(dict.fromkeys(fixed)))
+
+    def _add_all(self, value: Any) -> None:
+        self._add(value)
+        self._files = False
+        taken: set[tuple[str, str]] = set()
+        while members := sorted(set(self._module_members()) - taken):
+            taken.update(members)
+            for module, name in members:
+                self._add_member(module, name, vars(self._modules[module])[name])
+        done: set[str] = set()
+        for module in self._with_source:
+            for file in sources(module, done):
+                self._hash.update(file)
+
+    def _module_members(self) -> Iterator[tuple[str, str]]:
+        """What the code may take from the user's modules: all data, if it computes names."""
+        any_data = self._mentioned & {"getattr", "globals", "vars", "eval", "exec", "__dict__"}
+        for module, found in self._modules.items():
+            for name, value in vars(found).items():
+                wanted = name in self._mentioned or (any_data and _is_data(value))
+                if wanted and not name.startswith("__"):
+                    yield module, name
+
+    def _is_library(self, module: str) -> bool:
+        package = module.partition(".")[0]
+        if package not in self._libraries:
+            self._libraries[package] = package not in self._own and is_library(package)
+        return self._libraries[package]
+
+    def _add(self, value: Any) -> None:
+        super()._add(value)
+        if self._files and (isinstance(value, PurePath) or (type(value) is str and "." in value)):
+            if os.path.isfile(value):
+                with open(value, "rb") as file:
+                    self._text("file", hashlib.file_digest(file, "sha256").hexdigest())
+            elif isinstance(value, PurePath) and os.path.isdir(value):
+                raise Opaque(f"it names the folder {value}")
+
+    def _add_compiled(self, value: Any) -> None:
+        if (digest := reach(value)) is None:
+            raise Opaque(f"{value!r} is compiled from something that cannot be seen into")
+        self._text("compiled", digest)
+        self._add(getattr(value, "py_func", None))
+
+    def _add_definition(self, value: Any) -> None:
+        if isinstance(value, types.ModuleType):
+            self._text("module", value.__name__)
+            if not self._is_library(value.__name__):
+                self._modules[value.__name__] = value
+                self._with_source += [value.__name__] * self._whole_source
             return
-        found = [] if spec is None else spec.submodule_search_locations or [spec.origin or ""]
-        places = [place for place in found if place]
-        installed = all(place.startswith(_LIBRARIES) for place in places)
-        if installed and package != "mhbench" and (only_local or package in ("numpy", "numba")):
+        super()._add_definition(value)
+        module = value.__module__ or ""
+        named = _look_up(module, value.__qualname__) is value
+        built_in = isinstance(value, type) and value.__flags__ & _IMMUTABLE_TYPE
+        if built_in or (named and self._is_library(module)):
+            self._text(module)
             return
-        self._packages.add(package)
-        for place in map(Path, places):
-            for file in [place] if place.is_file() else sorted(place.rglob("*")):
-                if file.is_file() and "__pycache__" not in file.parts and _is_code(file):
-                    source = file.read_bytes()
-                    self._add_source(source, scan=package != "mhbench" and file.suffix == ".py")
+        self._with_source += [module] * (self._whole_source and not self._is_library(module))
+        files, self._files = self._files, False
+        if isinstance(value, type):
+            self._add((type(value), value.__bases__))
+            for name, member in sorted(vars(value).items()):
+                if name not in _CLASS_NOISE:
+                    self._add_member(module * named, f"{value.__qualname__}.{name}", member)
+        else:
+            self._add_function(value)
+        self._files = files
 
-    def _add_source(self, source: bytes, scan: bool = True) -> None:
-        self._hash.update(source)
-        for name in _imports(source) if scan else ():
-            self._add_package(name, only_local=True)
+    def _add_function(self, function: Any) -> None:
+        code, module = function.__code__, function.__globals__.get("__name__") or ""
+        defaults = function.__defaults__, function.__kwdefaults__
+        self._add((code, defaults, tuple(cells_of(function)), vars(function)))
+        if self._is_library(module):
+            self._text(module)
+            return
+        self._mentioned |= names_in(code)
+        self._assigned.update(operands(code, "STORE_GLOBAL", "STORE_ATTR"))
+        for name, value in globals_of(function).items():
+            if name != "__name__":
+                self._add_member(module, name, value)
+        if names_in(code) & {"globals", "eval", "exec"} and module in sys.modules:
+            self._modules[module] = sys.modules[module]
+        for name in operands(code, "IMPORT_NAME"):
+            if name and not self._is_library(name):
+                self._with_source.append(name)
+                with contextlib.suppress(ImportError):
+                    self._add(importlib.import_module(name))
+
+    def _add_member(self, module: str, name: str, value: Any) -> None:
+        self._text("member", name)
+        if not _is_data(value):
+            self._add(value)
+            return
+        self._text(digest := state(value))
+        # A script's main module travels by value, and a path belongs to its machine.
+        if module not in ("", "__main__") and not (type(value) is str and os.path.isabs(value)):
+            self._constants.append(Constant(module, name, digest))
 
 
-def _is_code(file: Path) -> bool:
-    """Results and reports that land beside a plugin's code must not look like an edit."""
-    return file.suffix in (".py", ".pyx", ".so", ".pyd", ".dll", ".dylib")
+def _look_up(module: str, name: str) -> Any:
+    found: Any = sys.modules.get(module)
+    for part in name.split("."):
+        found = getattr(found, "__dict__", {}).get(part, NotImplemented)
+    return found
 
 
-def _cell(cell: types.CellType) -> Any:
-    try:
-        return cell.cell_contents
-    except ValueError:
-        return None
+def _is_data(value: Any, depth: int = 5) -> bool:
+    """Whether it is made of numbers, text and arrays alone."""
+    if type(value) in (tuple, list, set, frozenset, dict):
+        parts = value.items() if type(value) is dict else value
+        return depth > 0 and all(_is_data(part, depth - 1) for part in parts)
+    if type(value) is np.ndarray:
+        return not value.dtype.hasobject
+    return type(value) in _SCALARS or isinstance(value, np.generic)
 
 
-@lru_cache(maxsize=512)
-def _imports(source: bytes) -> list[str]:
-    try:
-        nodes = list(ast.walk(ast.parse(source)))
-    except (SyntaxError, ValueError):
-        return []
-    plain = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-    absolute = [node for node in nodes if isinstance(node, ast.ImportFrom) and not node.level]
-    return sorted({*plain, *(node.module or "" for node in absolute)})
+def _ambient(value: Any) -> str:
+    """The name of a thing that each run gets anew: a shared generator, or a standard stream."""
+    things = {
+        "random": random.random.__self__,  # type: ignore[attr-defined]
+        "numpy.random": np.random.random.__self__,  # type: ignore[attr-defined]
+        "stdout": sys.stdout,
+        "stderr": sys.stderr,
+    }
+    return next((name for name, thing in things.items() if thing is value), "")

@@ -7,6 +7,7 @@ from typing import Any, Protocol, TypeVar
 from mhbench.core.budget import Budget
 from mhbench.core.record import Outcome
 from mhbench.reading.scripts import Script
+from mhbench.running.fingerprint import Constant
 
 Tag = TypeVar("Tag")
 
@@ -39,6 +40,8 @@ class Job:
     seed: int
     budget: Budget
     limits: Limits
+    constants: tuple[Constant, ...] = ()
+    """The globals that went into its key, for the worker to compare with its own."""
 
 
 class Runner(Protocol):

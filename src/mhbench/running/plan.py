@@ -98,16 +98,30 @@ class Plan:
         return len(self.suite.cases) * len(self.configs) * len(self.seeds)
 
     @cached_property
-    def code(self) -> str:
+    def _code(self) -> fingerprint.Fingerprint:
         return fingerprint.code(self.problem)
 
     @cached_property
-    def digests(self) -> list[str]:
+    def _contents(self) -> list[fingerprint.Fingerprint]:
         return [fingerprint.content(self.problem_name, case.instance) for case in self.suite.cases]
+
+    @cached_property
+    def digests(self) -> list[str]:
+        return [content.digest for content in self._contents]
+
+    def obstacles(self) -> dict[str, list[str]]:
+        """Why stored runs cannot be reused, if so, and the names of what each reason holds for."""
+        named = [(self.problem_name, self._code), *((c.label, c.identity) for c in self.configs)]
+        named += zip((case.name for case in self.suite.cases), self._contents, strict=True)
+        found: dict[str, list[str]] = {}
+        for name, own in named:
+            if own.obstacle:
+                found.setdefault(own.obstacle, []).append(name)
+        return found
 
     def identity(self, config: Configuration) -> str:
         """A problem's code is part of every algorithm that uses its capabilities."""
-        return config.identity[:16] + self.code[:16]
+        return config.identity.digest[:16] + self._code.digest[:16]
 
     def key(self, task: Task) -> str:
         index, config, seed = task
@@ -120,12 +134,17 @@ class Plan:
             try:
                 self._pickled = index, cloudpickle.dumps((self.problem, case.instance))
             except Exception as error:
-                raise InputError(f"{case.name} cannot be sent to a worker: {error}") from error
+                raise InputError(
+                    f"{case.name} cannot be sent to a worker process ({error}): have its "
+                    "__getstate__ leave that part out and its __setstate__ make it again, or "
+                    "call mhbench.solve, which runs in this process"
+                ) from error
             self._scripts = scripts_in(self._pickled[1])
-        instance = self.digests[index] + self.code, self._pickled[1]
-        return Job(
-            *instance, config.pickled, self._scripts + config.scripts, seed, self.budget, limits
-        )
+        instance = self.digests[index] + self._code.digest, self._pickled[1]
+        scripts = self._scripts + config.scripts
+        constants = self._code.constants + self._contents[index].constants
+        constants += config.identity.constants
+        return Job(*instance, config.pickled, scripts, seed, self.budget, limits, constants)
 
     def compare_command(self, configs: Sequence[Configuration], seeds: int = 3) -> str:
         """The command that runs `configs` on these instances, with this budget."""
@@ -151,6 +170,7 @@ class Plan:
             "title": self.title,
             "command": self.command,
             "problem": self.problem_name,
+            "digests": fingerprint.KIND,
             "sign": self.sign,
             "baseline": self.baseline,
             "suite": suite.name,

@@ -11,12 +11,13 @@ from mhbench.core.budget import positive
 from mhbench.core.errors import InputError, whole_number
 from mhbench.core.record import FAILURES, to_json
 from mhbench.core.referee import REFUSED
+from mhbench.core.text import listing
 from mhbench.running.cluster import ClusterRunner
 from mhbench.running.job import Limits, Runner
 from mhbench.running.local import LocalRunner, cores
 from mhbench.running.plan import Plan, Task
 from mhbench.running.progress import Progress
-from mhbench.running.store import Store
+from mhbench.running.store import Store, reusable
 
 
 class Session:
@@ -41,6 +42,7 @@ class Session:
             None if memory is None else positive("memory", memory),
         )
         self.progress = Progress(progress)
+        self._warned: set[str] = set()
         self.store = Store(None if store is None else Path(store), warn=self.progress.warn)
         try:
             self.runner: Runner = (
@@ -68,6 +70,11 @@ class Session:
             *((c.name, c.algorithm) for c in plan.configs),
         ]
         kind = self.runner.machine(plugins, plan.budget.time is not None)
+        for obstacle, names in plan.obstacles().items() if self.store.path else ():
+            self.progress.say(
+                f"No stored run is reused for {listing(names)}, which cannot be shown to be "
+                f"unchanged: {obstacle}."
+            )
         return kind if plan.budget.time is not None else ""
 
     def carry_out(self, plan: Plan, force: bool, retry_failed: bool) -> dict[str, Any]:
@@ -87,7 +94,7 @@ class Session:
             keys = list(map(plan.key, tasks))
             for task, key, found in zip(tasks, keys, self.store.get_all(keys), strict=True):
                 failure = machine in found and found[machine][0].status in FAILURES
-                if force or machine not in found or (failure and retry_failed):
+                if force or not reusable(found, machine) or (failure and retry_failed):
                     missing[key] = task
                     elsewhere += bool(found) and machine not in found
                 else:
@@ -123,6 +130,9 @@ class Session:
                 outcome = dataclasses.replace(outcome, status="error")
             elif outcome.status == REFUSED:
                 raise InputError(f"{config.label}: {outcome.message}")
+            if not outcome.reusable and outcome.notes[-1] not in self._warned:
+                self._warned.add(outcome.notes[-1])
+                self.progress.warn(outcome.notes[-1])
             names = (plan.problem_name, plan.suite.cases[index].name, config.name)
             about = (*names, to_json(config.params), seed, budget.time, budget.evaluations)
             self.store.put(plan.key(task), machine, about, outcome, facts)

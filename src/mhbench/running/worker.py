@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import dataclasses
 import faulthandler
 import gc
 import math
@@ -20,7 +21,9 @@ from mhbench.core import clock, cpu
 from mhbench.core.errors import InputError
 from mhbench.core.record import Outcome
 from mhbench.core.referee import REFUSED, PreparedInstance, execute, failure, so_far
-from mhbench.reading.scripts import run_script
+from mhbench.core.text import listing
+from mhbench.reading.scripts import run_script, shown_name
+from mhbench.running.fingerprint import Constant
 from mhbench.running.job import Job
 
 if sys.platform == "linux":
@@ -30,7 +33,7 @@ DEADLINE, COMPILED = range(2)
 """Places of the numbers that a worker shares with its watchdog. Times are CPU times."""
 
 _SET_UP_SECONDS = 600.0
-_PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36
+_PR_SET_PDEATHSIG = 1
 
 
 class _Worker:
@@ -42,6 +45,7 @@ class _Worker:
         self._left = math.inf
         self._size = 0
         self._cap = -1
+        self._differs: dict[Constant, bool] = {}
         clock.compiler.on_pause, clock.compiler.on_resume = self._pause, self._resume
         clock.first_compilation.announce = lambda: shared.__setitem__(COMPILED, 1.0)
         clock.announce_compilation()
@@ -51,14 +55,20 @@ class _Worker:
         try:
             for script in job.scripts:
                 run_script(script)
+            loaded = None
             if job.instance_key != self._key:
                 self._key, self._instance = "", None
-                self._instance = PreparedInstance(*cloudpickle.loads(job.pickled))
-                self._key = job.instance_key
-            assert self._instance is not None
+                loaded = cloudpickle.loads(job.pickled)
             algorithm = cloudpickle.loads(job.algorithm)
+            note = self._compare_constants(job)
+            if loaded is not None:
+                self._instance, self._key = PreparedInstance(*loaded), job.instance_key
+            assert self._instance is not None
             getattr(algorithm, "warm_up", lambda: None)()
-            return self._execute(self._instance, algorithm, job)
+            outcome = self._execute(self._instance, algorithm, job)
+            if note:
+                return dataclasses.replace(outcome, notes=(*outcome.notes, note), reusable=False)
+            return outcome
         except InputError as error:
             return Outcome(REFUSED, message=str(error))
         except BaseException as error:
@@ -68,6 +78,18 @@ class _Worker:
             self._shared[DEADLINE] = math.inf
             with contextlib.suppress(Exception):
                 sys.stdout.flush()
+
+    def _compare_constants(self, job: Job) -> str:
+        """A warning if importing gave other values here. Runs may change them, so look once."""
+        for constant in job.constants:
+            if constant not in self._differs:
+                self._differs[constant] = constant.differs()
+        names = {f"{shown_name(x.module)}.{x.name}" for x in job.constants if self._differs[x]}
+        return listing(sorted(names)) and (
+            f"warning: the run's worker imported its modules afresh, and so used another value of "
+            f"{listing(sorted(names))} than the caller has; put what varies in the instance or in "
+            "a parameter"
+        )
 
     def _execute(self, instance: PreparedInstance, algorithm: Any, job: Job) -> Outcome:
         seconds = job.limits.seconds(job.budget)
@@ -131,6 +153,7 @@ def _end_stragglers() -> None:
         if cpu.spent_by([child]) > seconds + 0.005:
             with contextlib.suppress(psutil.Error):
                 child.kill()
+    cpu.bury_orphans(list(before))
 
 
 _worker: _Worker
@@ -146,6 +169,7 @@ def start(shared: Any, alarm: Any, line: Any) -> None:
         faulthandler.enable(alarm.fileno(), all_threads=False)
         faulthandler.register(signal.SIGUSR1, alarm.fileno(), all_threads=False)
     _die_with_parent()
+    cpu.adopt_orphans(True)
     _worker = _Worker(shared, alarm)
     threading.Thread(target=_worker.answer, args=(line,), daemon=True).start()
 
@@ -160,8 +184,6 @@ def _die_with_parent() -> None:
     if sys.platform == "linux":
         # The kernel does the killing, so it works even when compiled code holds the GIL.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-        # A process whose parent has ended stays a descendant of ours, and so on the clock.
-        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1)
         if not parent.is_alive():
             os._exit(1)
     else:

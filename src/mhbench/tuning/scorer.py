@@ -8,6 +8,7 @@ from mhbench.core.referee import cross_check
 from mhbench.running.configuration import Configuration
 from mhbench.running.plan import Plan
 from mhbench.running.session import Session
+from mhbench.running.store import reusable
 from mhbench.tuning.objectives import score
 from mhbench.tuning.setup import Pair, Setup
 
@@ -30,7 +31,7 @@ class Scorer:
         tasks = [(index, config, seed) for index, seed in pairs for config in configs]
         keys = [plan.key(task) for task in tasks]
         stored = zip(keys, tasks, session.store.get_all(keys), strict=True)
-        missing = {key: task for key, task, found in stored if self.machine not in found}
+        missing = {key: task for key, task, found in stored if not reusable(found, self.machine)}
         drawn = {config.label for config in configs if config.params != self._setup.config.params}
         for _ in session.run(plan, missing.values(), self.machine, trying=drawn):
             pass

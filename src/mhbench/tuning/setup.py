@@ -81,7 +81,7 @@ class Setup:
     def name(self, machine: str) -> str:
         """The study's name, which changes with anything that would make its trials unlike."""
         references = [case.reference and case.reference.value for case in self.plan.suite.cases]
-        digest = fingerprint.content(
+        digest = fingerprint.state(
             self.plan.identity(self.config),
             self.plan.digests,
             references,

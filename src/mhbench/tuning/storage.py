@@ -2,10 +2,8 @@
 
 import json
 import sqlite3
-import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import contextmanager
 from typing import Any
 from urllib.parse import quote
 
@@ -16,59 +14,92 @@ from mhbench.tuning.outcome import Tuning
 FORMAT = 1
 OUTCOME = "mhbench:outcome"
 _VERSION = "mhbench:format"
+_OURS = "mhbench:trial"
+_PATIENCE = 15.0
+
+
+class _OneTransaction(sqlite3.Connection):
+    """Optuna commits after each step. Here all its steps stand or fall together."""
+
+    def commit(self) -> None:
+        pass
+
+    def rollback(self) -> None:
+        pass
+
+    def close(self) -> None:
+        pass
 
 
 @contextmanager
-def open_studies(path: Path | None) -> Iterator[Any]:
-    """Optuna's storage in this file."""
+def _studies(store: Store) -> Iterator[tuple[Any, sqlite3.Connection]]:
+    """Optuna's storage in the store's file, which no other command can write meanwhile."""
     import optuna
 
-    storage: Any = optuna.storages.InMemoryStorage() if path is None else _connect(path)
+    path = str(store.path)
+    db = sqlite3.connect(path, _PATIENCE, isolation_level=None, factory=_OneTransaction)
     try:
-        yield storage
-    finally:
-        if path is not None:
+        db.execute("BEGIN IMMEDIATE")
+        options = {"creator": lambda: db}
+        storage = optuna.storages.RDBStorage(f"sqlite:///{quote(path)}", options)
+        try:
+            yield storage, db
+        finally:
             storage.remove_session()
             storage.engine.dispose()
+        db.execute("COMMIT")
+    except InputError:
+        raise
+    except Exception as error:  # Optuna wraps what SQLAlchemy has wrapped.
+        cause = str(error.__cause__ or error).partition("\n")[0]
+        raise InputError(f"Optuna cannot write to {path}: {cause}") from error
+    finally:
+        sqlite3.Connection.close(db)
 
 
-def begin(storage: Any, name: str) -> tuple[int | None, list[str]]:
+def begin(store: Store, name: str) -> tuple[int | None, list[str]]:
     """Note the study. Returns its trials so far (None if it is new), and the others' names."""
     import optuna
 
-    names = optuna.get_all_study_names(storage)
-    study = optuna.create_study(storage=storage, study_name=name, load_if_exists=True)
-    if study.user_attrs.get(_VERSION, FORMAT) > FORMAT:
-        raise InputError(f"the study {name!r} needs a newer mhbench")
-    return len(study.trials) if name in names else None, [x for x in names if x != name]
+    if store.path is None:
+        return None, []
+    with _studies(store) as (storage, _):
+        names = optuna.get_all_study_names(storage)
+        study = optuna.create_study(storage=storage, study_name=name, load_if_exists=True)
+        if study.user_attrs.get(_VERSION, FORMAT) > FORMAT:
+            raise InputError(f"the study {name!r} needs a newer mhbench")
+        made = len(study.user_attrs.get(OUTCOME, {}).get("trials", ()))
+    return made if name in names else None, [x for x in names if x != name]
 
 
-def record(storage: Any, tuning: Tuning, trials: list[Any]) -> None:
-    """Write the study anew, since more trials change what is known of the earlier ones."""
+def record(store: Store, tuning: Tuning, trials: list[Any]) -> None:
+    """Add the trials that the study lacks. All that a user has added to it stays."""
     import optuna
 
-    with suppress(KeyError):  # A twin command may be doing the same.
-        optuna.delete_study(study_name=tuning.study, storage=storage)
-    with suppress(KeyError, optuna.exceptions.DuplicatedStudyError):
-        study = optuna.create_study(storage=storage, study_name=tuning.study)
+    if store.path is None:
+        return
+    with _studies(store) as (storage, db):
+        study = optuna.create_study(storage=storage, study_name=tuning.study, load_if_exists=True)
         study.set_user_attr(_VERSION, FORMAT)
         study.set_user_attr(OUTCOME, tuning.to_dict())
-        study.add_trials(trials)
+        kept = [old for old in study.trials if _OURS in old.system_attrs]
+        for trial in trials:
+            if old := next((old for old in kept if old.params == trial.params), None):
+                kept.remove(old)
+                _rescore(db, tuning.study, old.number, trial)
+            else:
+                trial.system_attrs[_OURS] = True
+                study.add_trial(trial)
 
 
-def _connect(path: Path) -> Any:
-    import optuna
-
-    def connect() -> sqlite3.Connection:
-        return sqlite3.connect(path, timeout=60, check_same_thread=False)
-
-    for attempts_left in range(4, -1, -1):
-        try:
-            return optuna.storages.RDBStorage(f"sqlite:///{quote(str(path))}", {"creator": connect})
-        except Exception as error:  # Another command may be making Optuna's tables just now.
-            if not attempts_left:
-                raise InputError(f"Optuna cannot open {path}: {error}") from error
-            time.sleep(0.3)
+def _rescore(db: sqlite3.Connection, name: str, number: int, trial: Any) -> None:
+    """More runs change what is known of a trial, and Optuna has no call to alter a finished one."""
+    own = (
+        "trial_id = (SELECT trial_id FROM trials JOIN studies USING (study_id) "
+        "WHERE study_name = ? AND number = ?)"
+    )
+    db.execute(f"UPDATE trials SET state = ? WHERE {own}", (trial.state.name, name, number))
+    db.execute(f"UPDATE trial_values SET value = ? WHERE {own}", (trial.value, name, number))
 
 
 def stored_tunings(store: Store) -> list[Tuning]:

@@ -20,7 +20,7 @@ from mhbench.tuning.race import Race, Trial
 from mhbench.tuning.scorer import Scorer
 from mhbench.tuning.setup import TRIALS, Setup
 from mhbench.tuning.space import as_choice
-from mhbench.tuning.storage import begin, open_studies, record
+from mhbench.tuning.storage import begin, record
 from mhbench.tuning.validation import ablate, validate
 
 
@@ -75,25 +75,25 @@ def run_tuning(session: Session, setup: Setup) -> Tuning:
     try:
         scorer = Scorer(session, setup, setup.plan)
         name = setup.name(scorer.machine)
-        with open_studies(session.store.path) as storage:
-            earlier, others = begin(storage, name)
-            if earlier is not None:
-                session.progress.say(
-                    f"Resuming the study {name!r}: its stored runs are not repeated."
-                )
-            elif any(other.startswith(name.rpartition(" ")[0] + " ") for other in others):
-                session.progress.say(
-                    f"Starting a new study, {name!r}: those in the store differ in space, "
-                    "instances, budget, seed or code."
-                )
-            race, total = Race(setup, scorer), max(setup.trials, earlier or 0)
-            with session.progress.bar("Trials", total) as advance:
-                best = race.search(total, advance)
-            session.progress.say(f"Trial {best.number} won. Validating it on runs not yet seen.")
-            tuning = _conclude(setup, Scorer(session, setup, setup.test_plan), name, race, best)
-            session.store.commit()
-            record(storage, tuning, [_for_optuna(setup, trial) for trial in race.trials])
-            return tuning
+        earlier, others = begin(session.store, name)
+        if earlier is not None:
+            session.progress.say(f"Resuming the study {name!r}: its stored runs are not repeated.")
+        elif any(other.startswith(name.rpartition(" ")[0] + " ") for other in others):
+            session.progress.say(
+                f"Starting a new study, {name!r}: those in the store differ in space, "
+                "instances, budget, seed or code."
+            )
+        race, total = Race(setup, scorer), max(setup.trials, earlier or 0)
+        with session.progress.bar("Trials", total) as advance:
+            best = race.search(total, advance)
+        session.progress.say(f"Trial {best.number} won. Validating it on runs not yet seen.")
+        tuning = _conclude(setup, Scorer(session, setup, setup.test_plan), name, race, best)
+        session.store.commit()
+        try:
+            record(session.store, tuning, [_for_optuna(setup, trial) for trial in race.trials])
+        except InputError as error:
+            session.progress.warn(f"warning: {error}; repeat the command to store the study")
+        return tuning
     finally:
         optuna.logging.set_verbosity(verbosity)
 

@@ -6,10 +6,11 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from mhbench.core.capabilities import Array, Construction, LocalSearch, Neighbourhood, Objective
+from mhbench.core.errors import InputError
 from mhbench.core.problem import as_whole
 from mhbench.core.run import Run
 from mhbench.kernels import new_stream
-from mhbench.problems.encoded.kernels import Ant, Schedule, Walker
+from mhbench.problems.encoded.kernels import DRIFT, Ant, Schedule, Walker, new_audit
 from mhbench.problems.encoded.moves import PERMUTATION, SET, SUBSET, make
 from mhbench.problems.encoded.program import Program
 
@@ -19,6 +20,7 @@ _COOLEST, _HOTTEST = 1.0, 50.0
 """An annealing starts by accepting between so many worsening moves in each n,"""
 _FROZEN = 0.3
 """and ends with so many in each neighbourhood."""
+_NOT_SAMPLED = np.empty((0, 3), np.int64), np.empty(0)
 
 
 class _Walking:
@@ -32,8 +34,26 @@ class _Walking:
             np.zeros(len(kinds)),
             np.full(len(x), 0.1),
         )
-        self._x, self._walker = x, Walker(x, view, new_stream(run.rng), kinds, *rates, np.zeros(2))
-        self._arrays = self._shape, self._walker, program.instance
+        self._x, audit = x, new_audit(program.rounding)
+        self._walker = Walker(x, view, new_stream(run.rng), kinds, *rates, np.zeros(2), audit)
+        self._arrays, self._audit = (self._shape, self._walker, program.instance), audit[0]
+        if program.note:
+            run.add_note(program.note)
+
+    def _fault(self) -> InputError:
+        """Why a kernel gave NaN."""
+        if self._audit["kind"] >= 0:
+            return self._program.wrong_delta(self._x, self._audit)
+        return self._program.fault(self._x)
+
+    def _reconcile(self, believed: float, cost: float) -> None:
+        """Compare a sum of deltas with the true cost. After a drift, every move is checked."""
+        audit, scale = self._audit, max(self._audit["largest"], abs(cost))
+        strayed = max(DRIFT, 100 * self._program.rounding) * scale < abs(believed - cost) < math.inf
+        if strayed or audit["drifted"]:
+            audit["drifted"], audit["wait"] = 1, 0
+            name = type(self._program.problem).__name__
+            self._run.add_note(f"warning: sums of {name}.delta strayed from the objective")
 
     def _value(self, solution: Array | None = None) -> tuple[float, float]:
         """The cost and violation of `solution`, which becomes the current one, or of that."""
@@ -146,10 +166,12 @@ class Search(_Walking, LocalSearch):
         schedule = Schedule(int(min(moves, run.evaluations_left - 1)), int(patience), first, last)
         made = self._program.run("anneal", self._x, *self._arrays, schedule, best, run.seconds_left)
         if made < 0:
-            raise self._program.fault(self._x)
+            raise self._fault()
+        self._x[:] = best
+        if made and self._program.priced:
+            self._reconcile(self._audit["believed"], self._cost())
         if made:
             run.count(made)
-        self._x[:] = best
         return made
 
     def _descend(self) -> None:
@@ -220,7 +242,7 @@ class Moves(_Walking, Neighbourhood):
                 else [x[0] for x in ants.build(np.ones(ants.shape), 1)]
             )
             solution = solution if cost < math.inf else self._search.improve(solution)[0]
-        self._now = self._cost(solution)
+        self._now, self._sampled = self._cost(solution), _NOT_SAMPLED
         return self._now
 
     def current(self) -> Array:
@@ -230,13 +252,18 @@ class Moves(_Walking, Neighbourhood):
         moves, deltas = np.empty((count, 3), np.int64), np.zeros(count)
         self._program.run("price_moves", self._x, *self._arrays, self._now, moves, deltas)
         if np.isnan(deltas).any():
-            raise self._program.fault(self._x)
+            raise self._fault()
+        if self._program.priced:
+            self._sampled = moves.copy(), self._now + deltas
         return moves, deltas
 
     def apply(self, move: Array) -> float:
         kind, first, second = move.tolist()
         make(self._x, (kind, first, second))
-        self._now = self._cost()
+        self._now, (moves, costs) = self._cost(), self._sampled
+        for believed in costs[(moves == move).all(axis=1)][:1] if self._program.priced else ():
+            self._reconcile(believed, self._now)
+        self._sampled = _NOT_SAMPLED
         return self._now
 
     def touches(self, move: Array) -> Sequence[Hashable]:

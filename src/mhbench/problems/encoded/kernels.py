@@ -27,7 +27,7 @@ violation: Any = None
 delta: Any = None
 SIGN, PRICED = 1, False
 
-HELPERS = ("_step", "_reweigh", "_favour", "_assign", "_gather")
+HELPERS = ("_rise", "_audit", "_step", "_reweigh", "_favour", "_assign", "_gather")
 KERNELS = ("value", "change", "anneal", "price_moves", "build_ants")
 
 UNPRICED = 1e100
@@ -35,6 +35,33 @@ UNPRICED = 1e100
 _BLOCK = 100
 _RIVALS = 12
 _FEASIBLE_SHARE = 0.4
+
+_FIRST_AUDITS, _MOVES_A_PLACE = 100, 100
+"""After the first moves, one in so many for each place in `x` is checked against the objective.
+A delta is seldom more times quicker than there are places, so that costs about 1 %."""
+DRIFT = 1e-5
+"""By this share of the largest cost, a sum of deltas may stray from the objective."""
+
+# Its fields are taken by name, since these functions run uncompiled too.
+AUDIT = np.dtype(
+    [
+        ("wait", "i8"),  # Moves until the next check.
+        ("every", "i8"),  # Checks still to be made with no wait between them.
+        ("drifted", "i8"),  # Whether a sum of deltas has strayed. Every move is checked from then.
+        ("rounding", "f8"),
+        ("largest", "f8"),  # The largest cost met.
+        ("believed", "f8"),  # What the deltas made the cost of the last walk's best solution.
+        ("kind", "i8"),  # A move that was priced wrongly, or -1,
+        ("first", "i8"),
+        ("second", "i8"),
+        ("said", "f8"),  # its delta,
+        ("true", "f8"),  # and the change in the objective.
+    ]
+)
+
+
+def new_audit(rounding: float) -> Array:
+    return np.array([(0, _FIRST_AUDITS, 0, rounding, 0.0, 0.0, -1, 0, 0, 0.0, 0.0)], AUDIT)
 
 
 class Walker(NamedTuple):
@@ -47,6 +74,7 @@ class Walker(NamedTuple):
     taken: Array
     liking: Array  # How well each item of a subset has done when it was brought in.
     learnt: Array  # The penalty for a unit of violation, and the last first temperature.
+    audit: Array
 
 
 class Schedule(NamedTuple):
@@ -69,23 +97,61 @@ def change(view: Array, instance: Any, first: int, second: int) -> float:
     return SIGN * float(delta(view, instance, first, second))
 
 
+def _rise(shape: Shape, walker: Walker, instance: Any, move: Any) -> float:
+    """What the delta says of a move. Outside a permutation, a swap is two changes."""
+    x, view, (kind, first, second) = walker.x, walker.seen, move
+    if kind == SET or shape.kind == PERMUTATION:
+        return change(view, instance, first, second)
+    held = x[first]
+    rise = change(view, instance, first, x[second])
+    x[first] = x[second]
+    rise += change(view, instance, second, held)
+    x[first] = held
+    return rise
+
+
+def _audit(walker: Walker, instance: Any, back: Any, cost: float, rise: float) -> float:
+    """The true cost after a move that `back` undoes. NaN, with the move undone, for a wrong `rise`.
+
+    An objective need not make sense where `x` is infeasible, so a move from there is judged only
+    once the deltas have led the cost of a feasible solution astray.
+    """
+    audit = walker.audit[0]
+    audit["every"] -= 1
+    audit["wait"] = 0 if audit["every"] > 0 or audit["drifted"] else _MOVES_A_PLACE * len(walker.x)
+    after, more = value(walker.seen, instance)
+    if more == UNPRICED or not math.isfinite(cost + rise):
+        return cost + rise
+    audit["largest"] = max(audit["largest"], abs(after), abs(after - rise))
+    leeway = audit["rounding"] * audit["largest"] + 1e-6 * abs(rise)
+    if not abs(after - cost - rise) > leeway:
+        return after
+    move = make(walker.x, back)
+    before, off = value(walker.seen, instance)
+    if abs(after - before - rise) > leeway and (
+        off == 0.0 or (audit["drifted"] and off < UNPRICED)
+    ):
+        audit["kind"], audit["first"], audit["second"] = move
+        audit["said"], audit["true"] = rise, after - before
+        return np.nan
+    audit["drifted"] |= abs(after - cost - rise) > max(DRIFT * audit["largest"], 100 * leeway)
+    make(walker.x, move)
+    return after
+
+
 def _step(shape: Shape, walker: Walker, instance: Any, move: Any, cost: float, off: float) -> Any:
     """Make a move. Returns the new cost and violation, and the move that undoes it."""
-    x, view, (kind, first, second) = walker.x, walker.seen, move
     if not PRICED or off == UNPRICED:
-        back = make(x, move)
-        cost, off = value(view, instance)
+        back = make(walker.x, move)
+        cost, off = value(walker.seen, instance)
         return cost, off, back
-    if kind == SET or shape.kind == PERMUTATION:
-        rise = change(view, instance, first, second)
-    else:
-        held = x[first]
-        rise = change(view, instance, first, x[second])
-        x[first] = x[second]
-        rise += change(view, instance, second, held)
-        x[first] = held
-    back = make(x, move)
-    return cost + rise, max(0.0, float(violation(view, instance))), back
+    rise, audit = _rise(shape, walker, instance, move), walker.audit[0]
+    back = make(walker.x, move)
+    off = max(0.0, float(violation(walker.seen, instance)))
+    audit["wait"] -= 1
+    if audit["wait"] < 0 and (off == 0.0 or audit["drifted"]):
+        return _audit(walker, instance, back, cost, rise), off, back
+    return cost + rise, off, back
 
 
 def anneal(
@@ -163,6 +229,7 @@ def anneal(
             if spent >= seconds:
                 break
             look += 1 + int(min(step, 5e-4 * step / (spent + 1e-9)))
+    walker.audit[0]["believed"] = lowest
     return made
 
 

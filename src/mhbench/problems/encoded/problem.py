@@ -9,9 +9,10 @@ import numpy as np
 from mhbench.core import capabilities
 from mhbench.core.errors import Infeasible, InputError
 from mhbench.core.problem import Problem, as_whole
+from mhbench.problems.encoded.calls import checked
 from mhbench.problems.encoded.capabilities import Ants, BlackBox, Moves, Search
 from mhbench.problems.encoded.moves import Shape
-from mhbench.problems.encoded.program import Program, checked
+from mhbench.problems.encoded.program import Program
 
 
 class EncodedProblem(Problem):
@@ -33,6 +34,10 @@ class EncodedProblem(Problem):
     delta: ClassVar[Any] = None
     """Optionally a static `delta(x, instance, i, j)`: the change in the objective if `x[i]` and
     `x[j]` were swapped in a permutation, or in another space if `x[i]` became `j`."""
+
+    numba_boundscheck: ClassVar[bool] = True
+    """Set it to False, once the functions are known to be right, to compile them without the test
+    of each index. One out of range then gives a wrong number or a crash."""
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -75,3 +80,10 @@ class EncodedProblem(Problem):
         if math.isinf(objective):
             raise Infeasible("its objective is infinite")
         return objective
+
+    def _overlooked(self, instance: Any, solution: Mapping[str, Any]) -> str:
+        """For the referee's message, if the search saw another cost than the plain functions."""
+        x = as_whole(np.array(solution.get("values", ())))
+        if Shape.of(self.space(instance)).fault(x):
+            return ""
+        return Program(self, instance).disagreement(x.astype(np.int64))

@@ -1,65 +1,31 @@
 """Joins a problem's functions to the search: compiled if they can be, and else as they are."""
 
+import contextlib
+import math
 import re
 import sys
 import types
 import warnings
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any
 
-import numba
 import numpy as np
 
 from mhbench.core.capabilities import Array
-from mhbench.core.errors import InputError
+from mhbench.core.errors import InputError, WrongDelta
 from mhbench.core.problem import sign_of
 from mhbench.kernels import inline, kernel
-from mhbench.problems.encoded import kernels
-from mhbench.problems.encoded.moves import SUBSET, Shape
+from mhbench.kernels.reach import reach
+from mhbench.problems.encoded import functions, kernels
+from mhbench.problems.encoded.calls import checked, plain, shown, under_watch
+from mhbench.problems.encoded.moves import PERMUTATION, SET, SUBSET, Shape
 from mhbench.problems.encoded.records import compilable
 
 _TRIALS = 4
-_KNOWN = ("numpy", "numba", "scipy")
+_MOST_KEPT = 32
 _told: set[str] = set()
-
-
-def plain(problem: Any, name: str) -> Any:
-    """One of the problem's functions, uncompiled even if its author compiled it."""
-    function = getattr(problem, name)
-    return getattr(function, "py_func", function)
-
-
-def call(problem: Any, name: str, x: Array, instance: Any) -> float:
-    """The objective or the violation of `x`. A fault in either is one line."""
-    view, who = x.view(), f"{type(problem).__name__}.{name}"
-    view.flags.writeable = False
-    try:
-        result = plain(problem, name)(view, instance)
-    except Exception as error:
-        if "read-only" in str(error):
-            raise InputError(f"{who} changes x or the instance; work on a copy") from error
-        raise InputError(f"{who} raised {type(error).__name__}: {error}, at {_shown(x)}") from error
-    if np.ndim(result) or not hasattr(result, "__float__"):
-        raise InputError(f"{who} must return one number, not a {type(result).__name__}")
-    return float(result)
-
-
-def checked(problem: Any, x: Array, instance: Any) -> tuple[float, float]:
-    """Objective and violation. An infeasible solution's objective need not be a number."""
-    violation, objective = (call(problem, name, x, instance) for name in ("violation", "objective"))
-    senseless = not sign_of(problem) * objective > -np.inf and not violation > 0
-    if senseless or violation != violation:
-        name, number = (
-            ("objective", objective) if violation == violation else ("violation", violation)
-        )
-        shown = "NaN" if number != number else number
-        raise InputError(f"{type(problem).__name__}.{name} returned {shown} at {_shown(x)}")
-    return objective, violation
-
-
-def _shown(x: Array) -> str:
-    return f"x = {x[:12].tolist()}".replace("]", ", ...]" if len(x) > 12 else "]")
+_kept: dict[Any, dict[str, Any]] = {}
+"""Compiled searches, by a digest of all that was compiled into them."""
 
 
 class Program:
@@ -68,45 +34,78 @@ class Program:
     def __init__(self, problem: Any, instance: Any) -> None:
         self.problem, self._original, self.space = problem, instance, problem.space(instance)
         self.shape, self.priced = Shape.of(self.space), problem.delta is not None
+        self._name, self._sign = type(problem).__name__, sign_of(problem)
         rng = np.random.default_rng(0)
-        for _ in range(_TRIALS):
-            checked(problem, x := self.shape.random(rng), instance)
+        trials = [self.shape.random(rng) for _ in range(_TRIALS)]
+        truths = [under_watch(problem, x, instance) for x in trials]
         self.visibility = self._visibility(problem.visibility(instance))
-        names = ("objective", "violation", "delta")
-        functions = tuple(
-            plain(problem, name if getattr(problem, name) else "violation") for name in names
-        )
-        settings = functions, sign_of(problem), self.priced
+        self.rounding = 1e-4 if self.priced and self._is_single(trials[0]) else 1e-9
+        """The share of the objective by which a delta may differ from its change."""
+        self.note = ""
+        """For each run's notes, if the compiled functions disagree with the plain ones."""
+        names = ("objective", "violation", "delta" if self.priced else "violation")
+        own = tuple(plain(problem, name) for name in names)
+        settings = own, self._sign, self.priced, bool(problem.numba_boundscheck)
         self.instance = compilable(instance)
-        if reason := self._obstacle(settings, x):
-            self.instance = instance
-            name = type(problem).__name__
-            notice = f"{name} runs as plain Python, often 10 to 100 times slower: {reason}"
-            print(notice + "\n" if notice not in _told else "", end="", file=sys.stderr)
+        reason = self._compile(settings, trials[-1])
+        for x, truth in () if reason else zip(trials, truths, strict=True):
+            reason = reason or self._disagreement(x, truth)
+            self.note = reason and f"{self._name} ran as plain Python: {reason}"
+        self._compiled = not reason
+        if reason:
+            self.instance, self._kernels = instance, _join(*settings, compiled=False)
+            notice = f"{self._name} runs as plain Python, often 10 to 100 times slower: {reason}"
+            with contextlib.suppress(OSError):
+                print(notice + "\n" if notice not in _told else "", end="", file=sys.stderr)
             _told.add(notice)
-        self._kernels = _joined(*settings, compiled=not reason)
 
-    def _obstacle(self, settings: Any, x: Array) -> str:
-        """Why the functions cannot be compiled; empty if they can."""
+    def _is_single(self, x: Array) -> bool:
+        """Whether the objective is worked out in single precision, or less."""
+        result = plain(self.problem, "objective")(x.copy(), self._original)
+        return isinstance(result, np.float32 | np.float16)
+
+    def _compile(self, settings: Any, x: Array) -> str:
+        """Why the functions cannot be compiled; empty if they now are."""
         if not all(isinstance(function, types.FunctionType) for function in settings[0]):
             return "to be compiled, its functions must each be a @staticmethod"
         if self.instance is None:
             return "to be compiled, its instance must be a named tuple of arrays and numbers"
-        x.flags.writeable = False
         try:
             with warnings.catch_warnings(action="ignore"):
-                joined = _joined(*settings, compiled=True)
-                cost, off = joined["value"](x, self.instance)
+                self._kernels = _compiled_search(*settings)
+                self._kernels["value"](_read_only(x), self.instance)
                 if self.priced:
-                    joined["change"](x, self.instance, 0, min(1, self.shape.choices - 1))
+                    second = min(1, self.shape.choices - 1)
+                    self._kernels["change"](_read_only(x), self.instance, 0, second)
+        except IndexError:
+            pass  # It compiled. The search meets this fault too, unless that move is never made.
         except Exception as error:
             lines = re.sub(r"\x1b\[[0-9;]*m", "", str(error)).splitlines()
             cause = [line for line in lines if line.strip() and not line.startswith("Failed in")]
             return f"numba cannot compile its functions ({' '.join(cause[:3])[:160]})"
-        true = settings[1] * checked(self.problem, x, self._original)[0]
-        if off < kernels.UNPRICED and not np.isclose(cost, true, rtol=1e-7, atol=1e-9):
-            return f"compiled, its objective gives {cost:.10g} in place of {true:.10g}"
         return ""
+
+    def disagreement(self, x: Array) -> str:
+        """How the compiled functions differ from the plain ones at `x`; empty if they do not."""
+        if not self._compiled:
+            return ""
+        return self._disagreement(x, checked(self.problem, x, self._original))
+
+    def _disagreement(self, x: Array, truth: tuple[float, float]) -> str:
+        try:
+            cost, off = self._kernels["value"](_read_only(x), self.instance)
+        except Exception as error:
+            return f"compiled, it raises {type(error).__name__} at {shown(x)}"
+        objective, violation = truth
+        if off < kernels.UNPRICED and (off > 0) != (violation > 0):
+            found = f"violation gives {off:.10g} in place of {violation:.10g}"
+        elif off == kernels.UNPRICED and math.isfinite(objective) and not violation > 0:
+            found = f"objective gives no finite number in place of {objective:.10g}"
+        elif off < kernels.UNPRICED and not np.isclose(self._sign * cost, objective, 1e-7, 1e-9):
+            found = f"objective gives {self._sign * cost:.10g} in place of {objective:.10g}"
+        else:
+            return ""
+        return f"compiled, its {found}, at {shown(x)}"
 
     def _visibility(self, given: Any) -> Array:
         shape = self.shape
@@ -129,41 +128,58 @@ class Program:
 
     def fault(self, x: Array, what: str = "returned NaN") -> InputError:
         """The error for a kernel that failed at `x`. The plain functions often say more."""
-        checked(self.problem, x, self._original)
+        under_watch(self.problem, x, self._original)
         which = "delta" if self.priced else "objective"
-        return InputError(f"{type(self.problem).__name__}.{which} {what} near {_shown(x)}")
+        return InputError(f"{self._name}.{which} {what} near {shown(x)}")
+
+    def wrong_delta(self, x: Array, audit: Any) -> WrongDelta:
+        """The error for the move from `x` that an audit has found to be priced wrongly."""
+        under_watch(self.problem, x, self._original)
+        kind, i, j = (int(audit[name]) for name in ("kind", "first", "second"))
+        move = f"setting x[{i}] to {j}" if kind == SET else f"swapping x[{i}] and x[{j}]"
+        twice = kind != SET and self.shape.kind != PERMUTATION
+        said, true = (self._sign * audit[name] + 0.0 for name in ("said", "true"))
+        return WrongDelta(
+            f"{self._name}.delta gives {said:.12g}{' in two calls' * twice} for {move}, but the "
+            f"objective changes by {true:.12g}, at {shown(x)}"
+        )
 
 
-def _with_globals(function: Any, names: dict[str, Any]) -> Any:
-    code, defaults = function.__code__, function.__defaults__
-    copy = types.FunctionType(code, names, function.__name__, defaults, function.__closure__)
-    copy.__module__ = function.__module__
-    return copy
+def _read_only(x: Array) -> Array:
+    (view := x.view()).flags.writeable = False
+    return view
 
 
-def _jit(function: Any, done: dict[Any, Any]) -> Any:
-    """A user's function compiled, and with it the plain functions that it calls by name."""
-    if function not in done:
-        names = dict(function.__globals__)
-        # Unless told to keep it, numba would drop its runtime here as in the kernel that calls.
-        done[function] = numba.njit(error_model="numpy", _nrt=True)(_with_globals(function, names))
-        for name in function.__code__.co_names:
-            helper = names.get(name)
-            library = getattr(helper, "__module__", "") or ""
-            if isinstance(helper, types.FunctionType) and not library.startswith(_KNOWN):
-                names[name] = _jit(helper, done)
-    return done[function]
+def _compiled_search(
+    own: tuple[Any, ...], sign: int, priced: bool, check_bounds: bool
+) -> dict[str, Any]:
+    settings = sign, priced, check_bounds
+    digest = reach(own, located=True)
+    joined = _kept.pop((digest, settings), None) or _join(own, *settings, compiled=True)
+    if digest is not None:
+        _kept[digest, settings] = joined
+    if len(_kept) > _MOST_KEPT:
+        del _kept[next(iter(_kept))]
+    return joined
 
 
-@lru_cache(maxsize=32)
-def _joined(functions: tuple[Any, ...], sign: int, priced: bool, compiled: bool) -> dict[str, Any]:
+def _join(
+    own: tuple[Any, ...], sign: int, priced: bool, check_bounds: bool, compiled: bool
+) -> dict[str, Any]:
+    """The search's functions, with the problem's objective, violation and delta in them."""
+    form = functions.compiled if compiled else functions.interpreted
+    objective, violation, delta = (form(function, check_bounds) for function in own)
     names = dict(vars(kernels), SIGN=sign, PRICED=priced)
-    done: dict[Any, Any] = {}
-    own = [_jit(function, done) if compiled else function for function in functions]
-    names |= {"objective": own[0], "violation": own[1], "delta": own[2] if priced else _no_delta}
+    names |= {
+        "objective": objective,
+        "violation": violation,
+        "delta": delta if priced else _no_delta,
+    }
     for group, decorator in ((kernels.HELPERS, inline), (kernels.KERNELS, kernel)):
         wrap: Callable[[Any], Any] = decorator if compiled else lambda function: function
-        names |= {name: wrap(_with_globals(getattr(kernels, name), names)) for name in group}
+        names |= {
+            name: wrap(functions.with_globals(getattr(kernels, name), names)) for name in group
+        }
     return names
 
 

@@ -23,7 +23,8 @@ def __getattr__(name: str) -> Any:
 def compilable(value: Any) -> Any:
     """The value with only its arrays and numbers, or None if it has none."""
     if isinstance(value, np.ndarray):
-        return np.ascontiguousarray(value) if value.ndim and value.dtype.kind in "biuf" else None
+        plain = value.ndim and value.dtype.kind in "biuf" and not np.ma.is_masked(value)
+        return np.ascontiguousarray(value) if plain else None
     if isinstance(value, bool | int | float | np.number | np.bool_):
         return value
     names = getattr(value, "_fields", None)
