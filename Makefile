@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: compare test test-all lint warm
+.PHONY: compare test test-slow test-all fuzz lint warm
 
 compare: $(VENV)/installed
 	$(BIN)/mhbench compare --instances miranda98
@@ -14,8 +14,15 @@ PYTEST = $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadfile --n
 test: warm
 	$(PYTEST) -m "not slow"
 
+test-slow: warm
+	$(PYTEST) -m slow
+
 test-all: warm
 	$(PYTEST)
+
+# Tests the bounds on new random networks, for a minute or as told: make fuzz FUZZ="--seconds 3600"
+fuzz: $(VENV)/installed-dev
+	cd tests && $(abspath $(BIN))/python -m proofs.fuzz $(FUZZ)
 
 # The tests start hundreds of processes, and each would otherwise compile what it needs.
 warm: $(VENV)/installed-dev

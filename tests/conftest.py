@@ -36,9 +36,12 @@ def cli(tmp_path):
     return run
 
 
-# `make test` leaves these to `make test-all`, to stay within ten minutes on two cores.
+# `make test` leaves these to `make test-slow`, to stay within ten minutes on two cores. CI runs both.
 SLOW = (
     "test_cluster.py",
+    "test_every_built_in_passes",
+    "test_a_program_written_against_a_release_still_works",
+    "test_the_paths_of_large_networks",
     "test_two_commands_share_a_new_store",
     "test_a_script_needs_no_main_guard_and_no_packaging",
     "test_the_search_is_the_same_without_the_compiler",
@@ -63,7 +66,7 @@ SLOW = (
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """The longest files go first, so that no core is left idle at the end."""
-    items.sort(key=lambda item: item.path.name not in ("test_release1.py", "test_docs.py"))
+    items.sort(key=lambda item: item.path.name not in ("test_releases.py", "test_docs.py"))
     for item in items:
         if any(name in item.nodeid for name in SLOW):
             item.add_marker("slow")

@@ -5,6 +5,7 @@ import random
 import re
 import subprocess
 import sys
+from importlib import metadata
 
 import numpy as np
 import pytest
@@ -98,23 +99,14 @@ def test_the_checker_catches_each_fault_alone(plugin, rule):
 @pytest.mark.parametrize(
     "name",
     [
-        "as",
-        "acs",
-        "mmas",
-        "ras",
-        "lh",
-        "acs-lh",
-        "macs",
-        "exact",
-        "mip",
-        "uflp",
-        "cflp",
-        "sscflp",
-        "drdrp",
+        entry.name
+        for kind in ("algorithms", "problems")
+        for entry in metadata.distribution("mhbench").entry_points.select(group=f"mhbench.{kind}")
     ],
 )
 def test_every_built_in_passes(name):
-    mhbench.check_plugin(name, problem="sscflp")
+    """An algorithm is tried on every installed problem that suits it."""
+    mhbench.check_plugin(name)
 
 
 def test_new_plugins_install_and_work(cli, tmp_path):
