@@ -1,9 +1,11 @@
 """Encoded problems beside pymoo's GA, and the Held-Karp gap: three seeds, one core a run.
 
-python benchmarks/encoded.py
+python benchmarks/encoded.py            all of it
+python benchmarks/encoded.py indices    only the cost of testing each index
 """
 
 import dataclasses
+import itertools
 import os
 import subprocess
 import sys
@@ -51,13 +53,30 @@ def first_result():
             yield f"{time.perf_counter() - started:.1f} s"
 
 
+def cost_of_testing_indices(title, problem, suite):
+    """Evaluations a second on the first instance: the best of three runs, taken in turns."""
+    kinds = [type("P", (problem,), {"numba_boundscheck": tested}) for tested in (True, False)]
+    rates = [0.0, 0.0]
+    for seed, place in itertools.product(range(3), range(2)):
+        run = mhbench.solve(kinds[place], suite.cases[0].instance, time=1, seed=seed)
+        rates[place] = max(rates[place], run.evaluations / run.seconds)
+    return [title, *(f"{round(rate, -3):,.0f}" for rate in rates), f"{1 - rates[0] / rates[1]:.0%}"]
+
+
 if __name__ == "__main__":
+    nug30, knapsacks = public.suite("qap", "*nug30*"), public.suite("mkp", "*", every=5)
+    trials = ("nug30", PlainQap, nug30), ("nug30, delta", Qap, nug30), ("Knapsack", Mkp, knapsacks)
+    table(
+        ["Problem", "Tested", "Not tested", "Loss"], (cost_of_testing_indices(*x) for x in trials)
+    )
+    if "indices" in sys.argv:
+        sys.exit()
     qaplib = public.suite("qap", "*")
     sets = [
-        ("nug30, objective only", PlainQap, public.suite("qap", "*nug30*"), 2),
+        ("nug30, objective only", PlainQap, nug30, 2),
         ("QAPLIB up to n = 36, objective only", PlainQap, qaplib, 2, 36),
         ("QAPLIB, with the delta", Qap, qaplib, 5, None, False),
-        ("Knapsack, every fifth, no visibility", PlainMkp, public.suite("mkp", "*", every=5), 2),
+        ("Knapsack, every fifth, no visibility", PlainMkp, knapsacks, 2),
     ]
     header = [
         "Set (instances)",

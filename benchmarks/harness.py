@@ -1,12 +1,15 @@
 """The runner's overhead, speed-up, growth and recovery, and the size of a large report.
 
-python benchmarks/harness.py
+python benchmarks/harness.py             all of it
+python benchmarks/harness.py overhead    only the parts named
 """
 
 import json
+import os
 import random
 import signal
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -31,18 +34,18 @@ def compare(folder, store, words, *options):
 def overhead(folder):
     """Whole commands are timed, so this includes the referee, the store and the summary."""
     options = ["--instances miranda98/1 --jobs 1", "--algorithms", f"{folder}/idle.py:idle"]
-    seconds, peaks = {}, {}
+    seconds, cpu, peaks = {}, {}, {}
     for runs in (1, 10_000, 100_000):
-        started = time.perf_counter()
+        started, spent = time.perf_counter(), sum(os.times()[2:4])
         _, peaks[runs] = peak_memory(
             [*MHBENCH, *compare(folder, f"{runs}.db", *options, "--seeds", runs)]
         )
-        seconds[runs] = time.perf_counter() - started
+        seconds[runs], cpu[runs] = time.perf_counter() - started, sum(os.times()[2:4]) - spent
     for runs in (10_000, 100_000):
-        each = 1e3 * (seconds[runs] - seconds[1]) / runs
+        wall, used = (1e3 * (clock[runs] - clock[1]) / runs for clock in (seconds, cpu))
         yield [
             f"{runs:,} runs that do nothing, one job",
-            f"{seconds[runs]:.0f} s, {each:.2f} ms a run, coordinator {peaks[runs][0]:.0f} MB",
+            f"{wall:.2f} ms a run, {used:.2f} ms of CPU, coordinator {peaks[runs][0]:.0f} MB",
         ]
 
 
@@ -104,4 +107,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         (Path(scratch) / "idle.py").write_text(IDLE)
         parts = (overhead, speed_up, kills, interruption, report)
+        parts = [part for part in parts if part.__name__ in sys.argv[1:] or not sys.argv[1:]]
         table(["Measure", "Result"], (row for part in parts for row in part(Path(scratch))))

@@ -3,7 +3,9 @@
     python benchmarks/make_data.py references    after adding a row to a `reference.csv`
     python benchmarks/make_data.py generated
     python benchmarks/make_data.py qap mkp       the plugins' references
-    python benchmarks/make_data.py hard          about 5 minutes; it can only improve the values
+    python benchmarks/make_data.py hard          about 5 minutes; costs can only improve
+    python benchmarks/make_data.py hard:drdrp    the same for one problem
+    python benchmarks/make_data.py miranda       proves the optima again, and writes nothing
 
 A released suite's instances must never change.
 """
@@ -49,10 +51,14 @@ def generated_rows():
             yield [f"{name}/{case.name}", checksum(case.instance), optimum]
 
 
-def hard_rows():
+def hard_rows(only=None):
+    """A cost is a refereed design's, so the best one stands. A bound is always proven anew."""
     known = {row["instance"]: row for row in read_data("hard.csv")}
     yield ["instance", "checksum", "best_known", "lower_bound"]
     for problem in hard.SHAPES:
+        if only not in (None, problem):
+            yield from (row.values() for name, row in known.items() if name.startswith(problem))
+            continue
         cases = hard.members(problem)
         runs = [
             run
@@ -63,10 +69,19 @@ def hard_rows():
         ]
         for case in cases:
             name, own = f"{problem}-hard/{case.name}", [r for r in runs if r.instance == case.name]
-            old = known.get(name, {"best_known": math.inf, "lower_bound": 0})
+            old = known.get(name, {"best_known": math.inf})
             cost = min([float(old["best_known"]), *(run.objective for run in own)])
-            bound = max([float(old["lower_bound"]), *(run.lower_bound for run in own)])
+            bound = max(run.lower_bound for run in own)
             yield [name, checksum(case.instance), f"{cost:.3f}", math.floor(bound)]
+
+
+def prove_miranda():
+    cases = [case for name in ("miranda98", "miranda-case") for case in mhbench.load(name).cases]
+    for case in cases:
+        run = mhbench.solve("drdrp", case.instance, "exact", time=600)
+        if run.gap > 1e-9 or abs(run.objective - case.reference.value) > case.reference.tolerance:
+            raise RuntimeError(f"scenario {case.name}: {run}")
+    print(f"All {len(cases)} optima are proven.")
 
 
 def plugin_references(problem):
@@ -90,6 +105,10 @@ if __name__ == "__main__":
     for name in sys.argv[1:]:
         if name in tables:
             write(DATA / f"{name}.csv", tables[name]())
+        elif name.startswith("hard:"):
+            write(DATA / "hard.csv", hard_rows(name.removeprefix("hard:")))
+        elif name == "miranda":
+            prove_miranda()
         else:
             write(
                 ROOT / f"plugins/{name}/src/mhbench_{name}/references.csv", plugin_references(name)
