@@ -1,5 +1,7 @@
 """Do the tests bite? Makes one small fault at a time in a copy of the source, and runs them.
 
+They must pass without a fault: see to that first.
+
 python benchmarks/faults.py          all the faults, in about 20 minutes
 python benchmarks/faults.py 3 17     only those
 """
@@ -63,8 +65,12 @@ def first_failure(file, right, wrong):
         path.write_text(text.replace(right, wrong))
         tests = [sys.executable, "-m", "pytest", "-xq", "tests/problems/location/test_proofs.py"]
         environment = os.environ | {"PYTHONPATH": str(source)}
-        done = subprocess.run(tests, cwd=ROOT, env=environment, capture_output=True, text=True)
+        done = subprocess.run(
+            tests, cwd=ROOT, env=environment, capture_output=True, text=True, timeout=1800
+        )
     failed = re.search(r"^FAILED \S+::(\S+)", done.stdout, re.M)
+    if done.returncode and not failed:
+        raise SystemExit(f"the tests could not run:\n{done.stdout}{done.stderr}")
     return failed[1] if failed else "NOT CAUGHT"
 
 

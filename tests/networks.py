@@ -85,6 +85,8 @@ STYLES = ("whole", "whole", "few", "tenths", "mixed")
 def awkward_network(problem, seed):
     """Ties, zeros, sums that meet a limit exactly, mixed scales, and any of the rules."""
     rng = np.random.default_rng([seed, PROBLEMS.index(problem), 1])
+    if problem == "drdrp" and seed % 4 == 3:
+        return dataclasses.replace(small_stores(rng, 5, int(rng.integers(7, 10))), **_rules(rng, 5))
     sites, customers = int(rng.choice([1, 2, 3, 4, 4, 5, 5, 5, 6])), int(rng.integers(1, 10))
     customers = max(customers, int(rng.integers(1, 9)))
     money, size = rng.choice(STYLES, 2)
@@ -99,6 +101,29 @@ def awkward_network(problem, seed):
     elif problem != "uflp":
         extras["capacity"] = _limits(rng, demand, sites)
     return Network(cost=cost, fixed_cost=fixed_cost, demand=demand, **extras)
+
+
+def small_stores(rng, sites, customers):
+    """Each store holds two or three of many like customers, so sums often land on a limit."""
+
+    def whole(low, high, *shape):
+        return rng.integers(low, high + 1, shape).astype(float)
+
+    inventory = Inventory(
+        variance=whole(1, 3, customers),
+        holding_cost=whole(1, 4, sites),
+        order_cost=whole(10, 45, sites),
+        inbound_cost=np.zeros(sites),
+        lead_time=np.ones(sites),
+        inventory_capacity=whole(7, 9, sites),
+        max_order=np.full(sites, 50.0),
+    )
+    return Network(
+        cost=whole(0, 120, sites, customers),
+        fixed_cost=whole(10, 100, sites),
+        demand=whole(1, 18, customers),
+        inventory=inventory,
+    )
 
 
 def _limits(rng, sizes, sites):

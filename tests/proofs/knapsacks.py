@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 from brute_force import subset_costs, subsets
-from networks import STYLES, amounts, awkward_network
+from networks import STYLES, amounts, awkward_network, small_stores
 
 from mhbench.problems.location.bounds import knapsack, pooling_knapsack
 from mhbench.problems.location.bounds.cover import cover
@@ -51,6 +51,10 @@ def check_knapsack(seed):
 
 def one_store(rng):
     """A `drdrp` site that takes any of its customers alone, and its cost with each subset."""
+    if rng.random() < 0.4:
+        network = small_stores(rng, 1, int(rng.integers(7, 13)))
+        network = dataclasses.replace(network, cost=0 * network.cost, fixed_cost=np.zeros(1))
+        return prepare(network).model, subset_costs(network, 0)
     count = int(rng.integers(1, 13))
     stock = awkward_network("drdrp", int(rng.integers(2**31))).inventory
     style = rng.choice(STYLES)

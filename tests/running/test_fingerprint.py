@@ -4,6 +4,7 @@ import collections
 import dataclasses
 import enum
 import functools
+import importlib
 import os
 import subprocess
 import sys
@@ -86,6 +87,8 @@ PAIRS = {
     "generator": lambda: (np.random.default_rng(1), np.random.default_rng(2)),
     "frame's column": lambda: (pd.DataFrame({"a": [1]}), pd.DataFrame({"b": [1]})),
     "sparse matrix": lambda: (scipy.sparse.eye_array(2), scipy.sparse.eye_array(2, k=1)),
+    "order in memory": lambda: (np.eye(2), np.eye(2).T),
+    "dispatch": lambda: (functools.singledispatch(adding(1)), functools.singledispatch(adding(2))),
     "namespace": lambda: (types.SimpleNamespace(a=1), types.SimpleNamespace(b=1)),
 }
 
@@ -113,10 +116,8 @@ def test_digests_are_the_same_in_every_process():
 def test_a_file_that_an_instance_names_is_part_of_it(tmp_path):
     digests = set()
     for text in ("1", "2"):
-        (tmp_path / "data.txt").write_text(text)
-        digests |= {
-            fingerprint.content(f(tmp_path / "data.txt")).digest for f in (str, lambda x: x)
-        }
+        (tmp_path / "cap41").write_text(text)
+        digests |= {fingerprint.content(f(tmp_path / "cap41")).digest for f in (str, lambda x: x)}
     assert len(digests) == 4
 
 
@@ -218,11 +219,55 @@ for text in ("1 2", "100 200"):
     assert done.stdout.split() == ["3.0", "3.0", "300.0", "300.0"]
 
 
-def test_a_global_that_a_worker_cannot_know_of_is_named_and_its_run_not_reused(python):
-    done = python("import helper; helper.OFFSET = 5; compare(); print(compare().notes)")
-    assert "another value of helper.OFFSET" in done.stdout
-    assert "another value of helper.OFFSET" in done.stderr
+@pytest.mark.parametrize(
+    ("change", "name"),
+    [
+        ("OFFSET = 5", "OFFSET"),
+        ("EXTRA.append(5)", "EXTRA"),
+        ("CONFIG.limit = 5", "CONFIG"),
+        ("extra = lambda: 5", "extra"),
+    ],
+)
+def test_a_global_that_a_worker_cannot_know_of_is_named_and_its_run_not_reused(
+    python, tmp_path, change, name
+):
+    (tmp_path / "p.py").write_text(PROBLEM.replace("late.OFFSET", "helper.extra()"))
+    (tmp_path / "helper.py").write_text(
+        "import types\nOFFSET, EXTRA, CONFIG = 0, [], types.SimpleNamespace(limit=0)\n"
+        "def extra(): return sum(EXTRA) + CONFIG.limit"
+    )
+    done = python(f"import helper; helper.{change}; compare(); print(compare().notes)")
+    assert f"another value of helper.{name}" in done.stdout
+    assert f"another value of helper.{name}" in done.stderr
     assert "already in the store" not in done.stderr
+
+
+def test_code_that_finds_code_as_it_runs_cannot_be_seen_into():
+    assert "import_module" in fingerprint.code(lambda run: importlib.import_module("x")).obstacle
+
+
+def test_runs_on_an_instance_that_cannot_be_seen_into_stay_in_reports(tmp_path):
+    def zero(run):
+        run.report([0])
+
+    class Anything(mhbench.Problem):
+        def evaluate(self, instance, solution):
+            return 1
+
+    options = {"problem": Anything, "seeds": 1, "jobs": 1, "store": tmp_path / "s.db"}
+    for label in "aba":
+        mhbench.compare([{"folder": tmp_path}], {label: zero}, **options)
+    assert [run.label for run in mhbench.load_results(tmp_path / "s.db").runs] == ["b", "a"]
+
+
+def test_each_run_gets_its_own_copy_of_what_an_instances_function_holds():
+    def draws(run):
+        run.add_note(run.instance(0))
+        run.report([0], 1.0)
+
+    rng = np.random.default_rng(0)
+    results = mhbench.compare([lambda _: rng.random()], [draws], problem=Applied, jobs=1)
+    assert len({run.notes[0] for run in results.runs}) == 1
 
 
 def test_solving_does_not_freeze_the_globals_of_an_instances_class(python):

@@ -241,6 +241,18 @@ store.set_aside = store.Store._write_runs = full
     assert "No space left" in done.stderr
 
 
+def test_a_locked_store_loses_no_plan_and_no_tuning(compare, tmp_path, monkeypatch):
+    monkeypatch.setattr("mhbench.running.store._FIRST_WAIT", 0.1)
+    monkeypatch.setattr("mhbench.tuning.storage._PATIENCE", 0.1)
+    compare()
+    options = {"trials": 2, "evaluations": 1, "jobs": 1, "store": tmp_path / "s.db"}
+    with contextlib.closing(sqlite3.connect(tmp_path / "s.db")) as writer:
+        writer.execute("BEGIN IMMEDIATE")
+        mhbench.compare(numbers(2), {"new": Off}, seeds=2, evaluations=5, store=tmp_path / "s.db")
+        assert len(mhbench.tune(Guess(), Off, numbers(2), **options).trials) == 2
+    assert {run.label for run in mhbench.load_results(tmp_path / "s.db").runs} == {"Off", "new"}
+
+
 @pytest.mark.parametrize("when", ["before", "during"])
 def test_a_reader_does_not_hold_up_the_writer(tmp_path, when):
     path, said = tmp_path / "s.db", []

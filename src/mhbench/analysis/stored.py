@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from mhbench.analysis.comparison import Comparison
@@ -56,7 +56,9 @@ def gather(stores: Sequence[Store], plans: Sequence[Mapping[str, Any]]) -> list[
         machine = plan["machine"] if len(stores) == 1 else ""
         key = plan["title"], plan["problem"], plan["suite"], Budget(**plan["budget"]), machine
         groups.setdefault(key, []).append(plan)
-    parts = (part for group in groups.values() for part in _by_kind_of_digest(group))
+    parts = (
+        part for group in groups.values() for part in (*_by_kind_of_digest(group), *_opaque(group))
+    )
     return [found for part in parts if (found := _merge(stores, part)).runs]
 
 
@@ -64,10 +66,25 @@ def _by_kind_of_digest(plans: list[Mapping[str, Any]]) -> list[list[Mapping[str,
     """Digests of two kinds can differ for one instance, so neither replaces the other's runs."""
     kinds: dict[int, list[Mapping[str, Any]]] = {}
     for plan in plans:
-        kinds.setdefault(plan.get("digests", 1), []).append(plan)
+        if not plan.get("opaque"):
+            kinds.setdefault(plan.get("digests", 1), []).append(plan)
+    if len(kinds) < 2:
+        return list(kinds.values())
     latest = [{c["name"]: c["digest"] for p in own for c in p["cases"]} for own in kinds.values()]
     agree = all(latest[0].get(name, digest) == digest for name, digest in latest[-1].items())
-    return [plans] if agree else list(kinds.values())
+    return [[x for x in plans if not x.get("opaque")]] if agree else list(kinds.values())
+
+
+def _opaque(plans: list[Mapping[str, Any]]) -> Iterator[list[Mapping[str, Any]]]:
+    """A plan whose instances could not be fingerprinted stands alone, until it is repeated."""
+    for place, plan in enumerate(plans):
+        if plan.get("opaque") and not any(_names(plan) <= _names(x) for x in plans[place + 1 :]):
+            yield [plan]
+
+
+def _names(plan: Mapping[str, Any]) -> set[Any]:
+    labels = (("label", about["label"]) for about in plan["algorithms"])
+    return {*labels, *(case["name"] for case in plan["cases"]), *plan["seeds"]}
 
 
 def _merge(stores: Sequence[Store], plans: Sequence[Mapping[str, Any]]) -> Comparison:

@@ -45,6 +45,9 @@ def command() -> Iterator[TextIO]:
 
 @contextlib.contextmanager
 def _reserved_output() -> Iterator[TextIO]:
+    if sys.stdout is None:  # The command was started with it closed.
+        yield io.StringIO()
+        return
     if sys.stdout is not sys.__stdout__ or not isinstance(sys.stdout, io.TextIOWrapper):
         yield sys.stdout
         return

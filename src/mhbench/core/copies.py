@@ -2,7 +2,7 @@
 
 import io
 import pickle
-import types
+from collections.abc import Callable
 from typing import Any
 
 import cloudpickle
@@ -12,7 +12,7 @@ from mhbench.core import overflow
 
 
 class Copies:
-    """They share the instance's code, and its arrays as read-only views.
+    """They share the instance's classes, and its arrays as read-only views.
 
     An instance that cannot be pickled, such as a simulator's handle, is shared whole.
     """
@@ -29,13 +29,10 @@ class Copies:
             self._pickled, self._shared = None, []
         self.has_integers = any(map(overflow.is_integer_array, self._shared))
 
-    def make(self, guarded: bool = False) -> Any:
-        """With `guarded`, arithmetic on its integer arrays is checked for overflow."""
+    def make(self, on_array: Callable[[Any], Any] = lambda array: array) -> Any:
         if self._pickled is None:
             return self._instance
-        shared = [x.view() if type(x) is np.ndarray else x for x in self._shared]
-        if guarded:
-            shared = [overflow.guarded(x) if overflow.is_integer_array(x) else x for x in shared]
+        shared = [on_array(x.view()) if type(x) is np.ndarray else x for x in self._shared]
         return _Unpickler(io.BytesIO(self._pickled), shared).load()
 
 
@@ -47,9 +44,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
     def persistent_id(self, value: Any) -> int | None:
         # A class that went by value would come back with its methods' globals frozen.
-        code = isinstance(value, type | types.FunctionType | types.ModuleType)
         array = type(value) is np.ndarray and not value.dtype.hasobject
-        if not (code or array):
+        if not (array or isinstance(value, type)):
             return None
         if id(value) not in self._places:
             self._places[id(value)] = len(self._shared), value

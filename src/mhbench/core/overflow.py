@@ -1,9 +1,14 @@
 """Catches integers that wrap round, which NumPy lets pass, while the referee works out a cost.
 
+Arithmetic on NumPy's scalars and on the problem's integer arrays is watched as it happens. Where
+arrays are narrower than 64 bits, the cost is also worked out with wider ones, and must be the same.
 Unsigned 64-bit integers are left alone: hashes and random generators wrap those on purpose.
 """
 
 import contextlib
+import copy
+import dataclasses
+import math
 import sys
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
@@ -15,55 +20,98 @@ from mhbench.core.errors import InputError
 
 _UFUNCS = (np.add, np.subtract, np.multiply, np.power, np.square, np.negative, np.matmul, np.vecdot)
 _FUNCTIONS = (np.dot, np.vdot, np.inner, np.outer, np.einsum, np.tensordot, np.kron, np.convolve)
-_found: ContextVar[list[str] | None] = ContextVar("overflows", default=None)
 
 
-class Overflow(InputError):
-    """A cost cannot be trusted, since a number on the way to it did not fit its type."""
+@dataclasses.dataclass
+class _Watch:
+    widening: bool = False
+    met_narrow: bool = False
+    overflow: str = ""
+
+    def write(self, message: str) -> None:
+        """NumPy's log of a scalar's overflow, which does not say what type it was."""
+        frame = sys._getframe(1)
+        meant = "uint64" in frame.f_code.co_names or any(
+            isinstance(value, np.ndarray | np.generic) and value.dtype == np.uint64
+            for value in frame.f_locals.values()
+        )
+        if not meant and any(f"scalar {name}" in message for name in ("add", "sub", "mul", "neg")):
+            _note(f"in {frame.f_code.co_name}, line {frame.f_lineno}")
 
 
-def watching() -> bool:
-    return _found.get() is not None
+_watch: ContextVar[_Watch | None] = ContextVar("watch", default=None)
+
+
+def refuse(problem: Any, evaluate: Callable[[Any], float]) -> float | None:
+    """What `evaluate(problem)` gives, or InputError if it overflows. None if it raises.
+
+    It is to pass its arrays through `watched`. Some code takes only plain ones, so on None the
+    caller should evaluate again without.
+    """
+    value = None
+    with _watching(watch := _Watch()):
+        value = float(evaluate(_with_watched_arrays(problem)))
+    if watch.met_narrow and not watch.overflow:
+        with _watching(_Watch(widening=True)):
+            wide = float(evaluate(_with_watched_arrays(problem)))
+            if value is not None and not math.isclose(value, wide, rel_tol=1e-3, abs_tol=1e-3):
+                watch.overflow = f"({value:.12g}, and with 64-bit integers {wide:.12g})"
+    if watch.overflow:
+        raise InputError(
+            f"{type(problem).__name__} overflows {watch.overflow}, so its result is wrong: "
+            "make the numbers wider, as with .astype(np.int64) or .astype(float)"
+        )
+    return value
 
 
 @contextlib.contextmanager
-def watched(who: str) -> Iterator[None]:
-    """Raise Overflow at the end, if a NumPy scalar or a `guarded` array overflowed within."""
-    found: list[str] = []
-    token = _found.set(found)
+def _watching(watch: _Watch) -> Iterator[None]:
+    token = _watch.set(watch)
     try:
-        with np.errstate(over="log", call=_ScalarLog()):
+        with np.errstate(over="log", call=watch), contextlib.suppress(Exception):
             yield
     finally:
-        _found.reset(token)
-        if found:
-            raise Overflow(
-                f"{who} overflows in {found[0]}, so its result is wrong: make the numbers "
-                "wider, as with .astype(np.int64) or .astype(float)"
-            ) from None
+        _watch.reset(token)
 
 
-def _note(operation: str) -> None:
-    if (found := _found.get()) is not None:
-        found.append(operation)
+def watching() -> bool:
+    return _watch.get() is not None
 
 
-class _ScalarLog:
-    def write(self, message: str) -> None:
-        frame = sys._getframe(1)  # NumPy does not say which type it was.
-        meant = "uint64" in frame.f_code.co_names or any(
-            getattr(value, "dtype", None) == np.uint64 for value in frame.f_locals.values()
-        )
-        if "scalar" in message and not meant:
-            _note(f"{frame.f_code.co_name}, line {frame.f_lineno}")
+def _note(where: str) -> None:
+    if (watch := _watch.get()) is not None:
+        watch.overflow = watch.overflow or where
 
 
 def is_integer_array(value: Any) -> bool:
     return type(value) is np.ndarray and value.dtype.kind in "iu"
 
 
-def guarded(value: Any) -> Any:
-    """An array as a view whose arithmetic is checked. Anything else as it is."""
+def watched(value: Any) -> Any:
+    """An integer array as `refuse` needs it just now. Anything else as it is."""
+    if (watch := _watch.get()) is None or not is_integer_array(value):
+        return value
+    narrow = value.dtype.itemsize < 8
+    watch.met_narrow |= narrow
+    if watch.widening:
+        return value.astype(np.int64) if narrow else value
+    return _guarded(value)
+
+
+def watching_results(function: Callable[..., Any]) -> Callable[..., Any]:
+    """For a function that makes an array, such as `np.zeros`."""
+    return lambda *arguments, **named: _guarded(function(*arguments, **named))
+
+
+def _with_watched_arrays(problem: Any) -> Any:
+    owners = *type(problem).__mro__[-2::-1], problem
+    members = {k: v for owner in owners for k, v in getattr(owner, "__dict__", {}).items()}
+    if arrays := {k: watched(v) for k, v in members.items() if is_integer_array(v)}:
+        vars(problem := copy.copy(problem)).update(arrays)
+    return problem
+
+
+def _guarded(value: Any) -> Any:
     return value.view(_Guarded) if type(value) is np.ndarray else value
 
 
@@ -83,7 +131,7 @@ def _compare(name: str, result: Any, rough: Callable[[], Any]) -> None:
     if np.geterr()["over"] != "ignore":
         with np.errstate(all="ignore"):
             if (np.abs(rough() - result) > 2.0 ** (8 * kind.itemsize - 1)).any():
-                _note(f"NumPy's {name} on {kind}")
+                _note(f"in NumPy's {name} on {kind}")
 
 
 class _Guarded(np.ndarray[Any, Any]):
@@ -105,14 +153,14 @@ class _Guarded(np.ndarray[Any, Any]):
             _compare(ufunc.__name__, plain[0], lambda: floats[0])
         elif checked:
             _compare(ufunc.__name__, result, lambda: operation(*floats, **options))
-        return guarded(result)
+        return _guarded(result)
 
     def __array_function__(self, function: Any, types: Any, inputs: Any, options: Any) -> Any:
         if function not in _FUNCTIONS or options.keys() & {"out", "dtype"}:
-            return guarded(super().__array_function__(function, types, inputs, options))
+            return _guarded(super().__array_function__(function, types, inputs, options))
         result = function(*map(_plain, inputs), **options)
         _compare(function.__name__, result, lambda: function(*map(_as_float, inputs), **options))
-        return guarded(result)
+        return _guarded(result)
 
     def dot(self, other: Any, out: Any = None) -> Any:
         return np.dot(self, other) if out is None else super().dot(other, out)

@@ -45,13 +45,15 @@ class PreparedInstance:
 
     def value_of(self, solution: str) -> float:
         """What the evaluator makes of a solution's JSON. An overflow on the way is an error."""
-        evaluate = self.problem.evaluate
-        with overflow.watched(f"{type(self.problem).__name__}'s cost"):
-            if self._copies.has_integers:
-                # Code that takes only plain arrays fails here, and a true fault fails again below.
-                with contextlib.suppress(Exception):
-                    return float(evaluate(self._copies.make(guarded=True), json.loads(solution)))
-            return float(evaluate(self.original, json.loads(solution)))
+
+        def evaluate(problem: Problem) -> float:
+            watched = self._copies.has_integers
+            instance = self._copies.make(overflow.watched) if watched else self.original
+            return problem.evaluate(instance, json.loads(solution))
+
+        if (value := overflow.refuse(self.problem, evaluate)) is not None:
+            return value
+        return float(self.problem.evaluate(self.original, json.loads(solution)))
 
 
 def execute(

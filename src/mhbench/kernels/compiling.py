@@ -7,11 +7,12 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import NullCache
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
 from mhbench.kernels.cache import KernelCache
-from mhbench.kernels.reach import compiled_within, reach
+from mhbench.kernels.reach import compiled_within, is_users, reach
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -22,6 +23,7 @@ _ALLOCATION = ("NRT required", "Only accept returning of array")
 
 _reached: "weakref.WeakKeyDictionary[Any, str | None]" = weakref.WeakKeyDictionary()
 """What each of the users' compiled functions reached when it was compiled."""
+_told_to_check: "weakref.WeakSet[Any]" = weakref.WeakSet()
 
 
 class KernelError(TypeError):
@@ -45,9 +47,9 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
     def compile(self, signature: Any) -> Any:
         # Only now is all that the function refers to sure to be defined.
         with global_compiler_lock:
-            if not self.overloads or _is_users(self):
+            if not self.overloads or is_users(self):
                 digest = reach(self, located=True)
-                if _is_users(self) and _reached.setdefault(self, digest) != digest:
+                if is_users(self) and _reached.setdefault(self, digest) != digest:
                     _reached[self] = digest
                     self._reset_overloads()
                 on_disk = os.path.isfile(self.py_func.__code__.co_filename)
@@ -72,22 +74,36 @@ class _Helper(CPUDispatcher):  # type: ignore[misc]
         return self._twin(*arguments, **named)
 
 
-def _is_users(function: Any) -> bool:
-    return not (function.py_func.__module__ or "").startswith("mhbench.")
-
-
 def _renew(function: Any) -> None:
-    if not isinstance(function, CPUDispatcher) or not _is_users(function):
+    if not isinstance(function, CPUDispatcher) or not is_users(function):
         return
     digest = reach(function, located=True)
     if digest is None or _reached.get(function) != digest:
         _reached[function] = digest
         for helper in compiled_within(function.py_func) if digest else ():
             _renew(helper)
-        if isinstance(function, _Kernel | _Helper):
-            function._reset_overloads()
-        else:
-            function.recompile()
+        # numba's own `recompile` forgets declared return types, and its cache would be stale.
+        declared = [x.signature for x in function.overloads.values() if not function._can_compile]
+        function._reset_overloads()
+        function._cache, function._can_compile = NullCache(), True
+        for signature in declared:
+            function.compile(signature)
+        function._can_compile = not declared
+
+
+def renew_helpers(function: Any, check_bounds: bool) -> None:
+    """Bring the compiled functions that it calls up to date, and have them test their indices.
+
+    Plain Python calls them too, so they are changed in place. An author's own choice stands.
+    """
+    helpers = [x for x in compiled_within(function) if isinstance(x, CPUDispatcher) and is_users(x)]
+    with global_compiler_lock:
+        for helper in helpers:
+            if helper in _told_to_check or helper.targetoptions.get("boundscheck") is None:
+                _told_to_check.add(helper)
+                helper.targetoptions["boundscheck"] = check_bounds
+        for helper in helpers:
+            _renew(helper)
 
 
 def renew_kernels() -> None:

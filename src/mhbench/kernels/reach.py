@@ -19,8 +19,8 @@ _FIXED = {"numpy", "numba", "llvmlite", "scipy", *sys.stdlib_module_names} - {"_
 _SCALARS = (str, bytes, int, float, complex, np.generic, slice, range, types.EllipsisType)
 
 
-class _Unknown(Exception):
-    """An object of a kind whose content we cannot see."""
+_UNKNOWN = object()
+"""Stands for an object of a kind whose content we cannot see."""
 
 
 def reach(function: Any, located: bool = False) -> str | None:
@@ -29,19 +29,18 @@ def reach(function: Any, located: bool = False) -> str | None:
     With `located`, the same code in a module of another name counts as different.
     """
     digest = hashlib.sha256()
-    try:
-        for piece in _pieces(function, frozenset(), {}, located):
-            digest.update(piece if isinstance(piece, bytes) else ascii(piece).encode())
-    except _Unknown:
-        return None
+    for piece in _pieces(function, frozenset(), {}, located):
+        if piece is _UNKNOWN:
+            return None
+        digest.update(piece if isinstance(piece, bytes) else ascii(piece).encode())
     return digest.hexdigest()[:20]
 
 
 def compiled_within(function: Any) -> list[Any]:
     """The compiled functions that it reaches."""
     seen: dict[Any, Any] = {}
-    with contextlib.suppress(_Unknown):
-        list(_pieces(function, frozenset(), seen, False))
+    for _ in _pieces(function, frozenset(), seen, False):
+        pass
     return [value for value in seen.values() if hasattr(value, "py_func")]
 
 
@@ -61,7 +60,7 @@ def names_in(code: types.CodeType) -> frozenset[str]:
 def operands(code: types.CodeType, *instructions: str) -> tuple[str, ...]:
     """The names that those instructions take, in the code or in code within it."""
     steps = (step for each in _codes(code) for step in dis.get_instructions(each))
-    return tuple(sorted({step.argval for step in steps if step.opname in instructions}))
+    return tuple(sorted({str(step.argval) for step in steps if step.opname in instructions}))
 
 
 def globals_of(function: Any) -> dict[str, Any]:
@@ -84,7 +83,9 @@ def _pieces(
 ) -> Iterator[Any]:
     """`names` are the attributes that the function which refers to `value` might take from it."""
     inner: Any = ()
-    if value is None or isinstance(value, _SCALARS):
+    if value is _UNKNOWN:
+        yield value
+    elif value is None or isinstance(value, _SCALARS):
         yield type(value).__name__, value.tobytes() if isinstance(value, np.generic) else value
     elif isinstance(value, np.ndarray) and not value.dtype.hasobject:
         yield type(value).__name__, value.dtype, value.shape, value.strides
@@ -116,7 +117,7 @@ def _pieces(
 
 def _parts(value: Any, names: frozenset[str]) -> list[Any]:
     if isinstance(value, types.ModuleType):
-        if is_fixed(value.__name__):
+        if _is_fixed(value.__name__):
             return [value.__name__]
         return [vars(value)[name] for name in sorted(names & vars(value).keys())]
     if hasattr(value, "py_func"):
@@ -132,18 +133,18 @@ def _parts(value: Any, names: frozenset[str]) -> list[Any]:
     if isinstance(value, type):
         return [getattr(value, "_fields", None), [*getattr(value, "_field_defaults", {}).items()]]
     if isinstance(value, np.ufunc | types.BuiltinFunctionType) or (
-        callable(value) and is_fixed(getattr(value, "__module__", None))
+        callable(value) and _is_fixed(getattr(value, "__module__", None))
     ):
         return [getattr(value, "__module__", None), getattr(value, "__name__", None)]
     if not isinstance(value, types.FunctionType):
-        raise _Unknown
+        return [_UNKNOWN]
     used = *cells_of(value), *globals_of(value).values(), *_overloads(value)
     return [value.__code__, value.__defaults__, [*(value.__kwdefaults__ or {}).items()], *used]
 
 
 def _overloads(function: Any) -> list[Any]:
     """What `numba.extending.overload` has put in the function's place."""
-    if (function.__module__ or "").startswith("mhbench."):
+    if not is_users(function):
         return []
     templates = (x for x in builtin_registry.functions if getattr(x, "key", None) is function)
     return [
@@ -151,7 +152,14 @@ def _overloads(function: Any) -> list[Any]:
     ]
 
 
-def is_fixed(name: str | None) -> bool:
+def is_users(value: Any) -> bool:
+    """Whether a function or a module is neither mhbench's nor one that numba knows."""
+    value = getattr(value, "py_func", value)
+    name = value.__name__ if isinstance(value, types.ModuleType) else value.__module__ or ""
+    return not _is_fixed(name) and name.partition(".")[0] != "mhbench"
+
+
+def _is_fixed(name: str | None) -> bool:
     """Whether the module is one that numba knows, and not a user's own file of that name."""
     package = (name or "").partition(".")[0]
     file = getattr(sys.modules.get(name or ""), "__file__", None) or sys.base_prefix

@@ -1,26 +1,22 @@
 """Loads what a user names as `file.py:Name`."""
 
 import hashlib
-import os
 import re
 import sys
 import types
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 from mhbench.core import registry
 from mhbench.core.errors import InputError, unknown
 from mhbench.core.problem import Problem
+from mhbench.reading.data_files import files_read, stamp
 
 Script = tuple[str, str, str]
 """A user's file, as it travels to workers: module name, path and source."""
 
 _data_files: dict[str, dict[str, Any]] = {}
 """For each script, the files that it read as it loaded, and their sizes and times."""
-_opened: list[set[str]] = []
 
 
 def from_file(name: str) -> Any:
@@ -44,48 +40,13 @@ def from_file(name: str) -> Any:
 def _run_afresh(script: Script) -> types.ModuleType:
     """As `run_script`, but again if a file that it read has changed, as a worker would see."""
     name = script[0]
-    if name in sys.modules and all(
-        _stamp(x) == old for x, old in _data_files.get(name, {}).items()
-    ):
+    if name in sys.modules and all(stamp(x) == old for x, old in _data_files.get(name, {}).items()):
         return sys.modules[name]
     sys.modules.pop(name, None)
-    with _files_read() as files:
+    with files_read() as files:
         module = run_script(script)
-    _data_files[name] = {file: _stamp(file) for file in files}
+    _data_files[name] = {file: stamp(file) for file in files}
     return module
-
-
-def _stamp(file: str) -> Any:
-    try:
-        facts = os.stat(file)
-    except OSError:
-        return None
-    return facts.st_size, facts.st_mtime_ns
-
-
-@contextmanager
-def _files_read() -> Iterator[set[str]]:
-    _listen()
-    _opened.append(set())
-    try:
-        yield _opened[-1]
-    finally:
-        _opened.pop()
-
-
-@cache
-def _listen() -> None:
-    def hear(event: str, arguments: Any) -> None:
-        if _opened and event == "open" and isinstance(arguments[0], str | os.PathLike):
-            file, written = os.path.abspath(arguments[0]), arguments[2] & (os.O_WRONLY | os.O_RDWR)
-            if not written and not file.endswith((".py", ".pyc")) and _is_ordinary(file):
-                _opened[-1].add(file)
-
-    sys.addaudithook(hear)
-
-
-def _is_ordinary(file: str) -> bool:
-    return not file.startswith(("/proc/", "/sys/", "/dev/", sys.base_prefix + os.sep + "lib"))
 
 
 def shown_name(module: str) -> str:

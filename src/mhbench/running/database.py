@@ -117,9 +117,12 @@ def _check_version(db: sqlite3.Connection, path: Path, known: int) -> None:
 
 def _open_to_read(path: Path, version: int) -> sqlite3.Connection:
     uri = address(path.resolve())
-    # Only a connection that may write clears the log's files away. It must not fold in an old log.
-    tidy = os.access(path, os.W_OK) and not Path(f"{path}-wal").exists()
-    db = _connect(f"{uri}?mode={'rw' if tidy else 'ro'}")
+    # A reader makes the log's files, and only one that may write clears them away. Another user's
+    # would lock the owner out. An old log must not be folded in by a command that only reads.
+    mode = "mode=ro"
+    if not any(Path(f"{path}-{end}").exists() for end in ("wal", "journal")):
+        mode = "mode=rw" if os.access(path, os.W_OK) else "immutable=1" if is_local(path) else mode
+    db = _connect(f"{uri}?{mode}")
     try:
         try:
             db.execute("PRAGMA query_only = 1")

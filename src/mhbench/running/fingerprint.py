@@ -41,6 +41,8 @@ _WRAPPERS = {
     types.CodeType: ("co_code", "co_names", "co_varnames", "co_consts", "co_exceptiontable"),
 }
 _IMMUTABLE_TYPE = 1 << 8
+_UNTRACEABLE = ("import_module", "__import__", "sys.modules", "exec_module", "__subclasses__")
+_FILLING = {"append", "extend", "add", "update", "setdefault"}
 
 
 class Opaque(Exception):
@@ -55,10 +57,11 @@ class Constant(NamedTuple):
     digest: str
 
     def differs(self) -> bool:
-        """Whether it has another value in this process. A cache that is still empty has not."""
-        value = _look_up(self.module, self.name)
-        unused = type(value) in (dict, list, set) and not value
-        return _is_data(value) and not unused and state(value) != self.digest
+        """Whether it has another value in this process."""
+        with contextlib.suppress(Opaque):
+            value = _look_up(self.module, self.name)
+            return self.module in sys.modules and state(value) != self.digest
+        return True
 
 
 class Fingerprint(NamedTuple):
@@ -69,7 +72,7 @@ class Fingerprint(NamedTuple):
 
 
 def state(*values: Any) -> str:
-    """A digest of data, in which a function or a class is only its name. May raise Opaque."""
+    """A digest of data, in which code counts only by where it was written. May raise Opaque."""
     return _Data().of(values)
 
 
@@ -97,6 +100,8 @@ class _Data:
     def __init__(self) -> None:
         self._hash = hashlib.sha256()
         self._seen: dict[int, tuple[int, Any]] = {}
+        self._files = False
+        """Whether text that names a file stands for the file's content too."""
 
     def of(self, value: Any) -> str:
         try:
@@ -122,7 +127,8 @@ class _Data:
                 self._add(item)
         elif type(value) is np.ndarray and not value.dtype.hasobject:
             self._text(value.dtype.descr if value.dtype.names else value.dtype.str, value.shape)
-            self._hash.update(np.ascontiguousarray(value).tobytes())
+            self._hash.update(value.tobytes())
+            self._hash.update(b"by columns" * np.isfortran(value))
         elif isinstance(value, np.generic):
             self._text("scalar", value.dtype, value.tobytes())
         elif id(value) in self._seen:
@@ -149,11 +155,17 @@ class _Data:
         elif kind.__module__.startswith("mhbench.problems.") and dataclasses.is_dataclass(value):
             # Both kinds of digest agree on these, so runs of every release can share a table.
             self._text("sequence", 2)
-            self._add(tuple(sorted(vars(value).items())))
+            files, self._files = self._files, False
+            fields = sorted(vars(value).items())
+            by_rows = (np.ascontiguousarray(v) if type(v) is np.ndarray else v for _, v in fields)
+            self._add(tuple(zip((name for name, _ in fields), by_rows, strict=True)))
+            self._files = files
         elif name := _ambient(value):
             self._text("ambient", name)
         else:
             self._add_as_pickled(value)
+            if isinstance(value, np.ndarray):  # A subclass's attributes are not in its pickle.
+                self._add(getattr(value, "__dict__", None))
 
     def _add_as_pickled(self, value: Any) -> None:
         try:
@@ -171,9 +183,12 @@ class _Data:
 
     def _add_definition(self, value: Any) -> None:
         self._text("definition", getattr(value, "__qualname__", value.__name__))
+        if isinstance(value, types.FunctionType):
+            self._text(value.__module__, value.__code__.co_firstlineno)
+            self._add((value.__defaults__, tuple(cells_of(value))))
 
     def _add_compiled(self, value: Any) -> None:
-        self._text("compiled", getattr(value, "__name__", None))
+        self._add(("compiled", getattr(value, "py_func", None)))
 
 
 class _Reach(_Data):
@@ -186,7 +201,7 @@ class _Reach(_Data):
         self._with_source: list[str] = []
         self._modules: dict[str, types.ModuleType] = {}
         self._mentioned: set[str] = set()
-        self._assigned: set[str] = set()
+        self._assigned: set[tuple[str, str]] = set()  # By module, or with none for an attribute.
         self._constants: list[Constant] = []
         self._whole_source = False
 
@@ -197,7 +212,11 @@ class _Reach(_Data):
         except Opaque as error:
             return Fingerprint(secrets.token_hex(16), obstacle=str(error))
         # What the code sets for itself, such as a count of its calls, may well differ in a worker.
-        fixed = (x for x in self._constants if x.name.rpartition(".")[2] not in self._assigned)
+        fixed = (
+            x
+            for x in self._constants
+            if (x.module * ("." not in x.name), x.name.rpartition(".")[2]) not in self._assigned
+        )
         return Fingerprint(digest, tuple(dict.fromkeys(fixed)))
 
     def _add_all(self, value: Any) -> None:
@@ -230,11 +249,11 @@ class _Reach(_Data):
 
     def _add(self, value: Any) -> None:
         super()._add(value)
-        if self._files and (isinstance(value, PurePath) or (type(value) is str and "." in value)):
+        if self._files and isinstance(value, PurePath | str):
             if os.path.isfile(value):
                 with open(value, "rb") as file:
                     self._text("file", hashlib.file_digest(file, "sha256").hexdigest())
-            elif isinstance(value, PurePath) and os.path.isdir(value):
+            elif (isinstance(value, PurePath) or os.sep in value[1:]) and os.path.isdir(value):
                 raise Opaque(f"it names the folder {value}")
 
     def _add_compiled(self, value: Any) -> None:
@@ -250,7 +269,7 @@ class _Reach(_Data):
                 self._modules[value.__name__] = value
                 self._with_source += [value.__name__] * self._whole_source
             return
-        super()._add_definition(value)
+        self._text("definition", value.__qualname__)
         module = value.__module__ or ""
         named = _look_up(module, value.__qualname__) is value
         built_in = isinstance(value, type) and value.__flags__ & _IMMUTABLE_TYPE
@@ -258,9 +277,15 @@ class _Reach(_Data):
             self._text(module)
             return
         self._with_source += [module] * (self._whole_source and not self._is_library(module))
+        if "registry" in vars(value) and "dispatch" in vars(value):  # A `singledispatch` function.
+            self._add(value.registry)
+            return
+        if not isinstance(value, type):
+            self._add((value.__defaults__, value.__kwdefaults__, tuple(cells_of(value))))
         files, self._files = self._files, False
         if isinstance(value, type):
-            self._add((type(value), value.__bases__))
+            fields = vars(value).get("__dataclass_fields__", {}).values()
+            self._add((type(value), value.__bases__, tuple(field.metadata for field in fields)))
             for name, member in sorted(vars(value).items()):
                 if name not in _CLASS_NOISE:
                     self._add_member(module * named, f"{value.__qualname__}.{name}", member)
@@ -270,14 +295,20 @@ class _Reach(_Data):
 
     def _add_function(self, function: Any) -> None:
         code, module = function.__code__, function.__globals__.get("__name__") or ""
-        defaults = function.__defaults__, function.__kwdefaults__
-        self._add((code, defaults, tuple(cells_of(function)), vars(function)))
+        self._add((code, vars(function)))
         if self._is_library(module):
             self._text(module)
             return
+        for way in _UNTRACEABLE:
+            if names_in(code).issuperset(way.split(".")):
+                raise Opaque(f"{function.__qualname__} finds code as it runs, by {way}")
         self._mentioned |= names_in(code)
-        self._assigned.update(operands(code, "STORE_GLOBAL", "STORE_ATTR"))
+        self._assigned.update((module, name) for name in operands(code, "STORE_GLOBAL"))
+        self._assigned.update(("", name) for name in operands(code, "STORE_ATTR"))
+        fills = names_in(code) & _FILLING or operands(code, "STORE_SUBSCR")
         for name, value in globals_of(function).items():
+            if fills and isinstance(value, dict | list | set):  # It may be a cache or a log.
+                self._assigned.add((module, name))
             if name != "__name__":
                 self._add_member(module, name, value)
         if names_in(code) & {"globals", "eval", "exec"} and module in sys.modules:
@@ -290,13 +321,15 @@ class _Reach(_Data):
 
     def _add_member(self, module: str, name: str, value: Any) -> None:
         self._text("member", name)
-        if not _is_data(value):
+        if digest := _is_data(value) and state(value):
+            self._text(digest)
+        else:
             self._add(value)
-            return
-        self._text(digest := state(value))
         # A script's main module travels by value, and a path belongs to its machine.
-        if module not in ("", "__main__") and not (type(value) is str and os.path.isabs(value)):
-            self._constants.append(Constant(module, name, digest))
+        path = isinstance(value, PurePath | str) and os.path.isabs(value)
+        if module not in ("", "__main__") and not (path or isinstance(value, types.ModuleType)):
+            with contextlib.suppress(Opaque):
+                self._constants.append(Constant(module, name, digest or state(value)))
 
 
 def _look_up(module: str, name: str) -> Any:

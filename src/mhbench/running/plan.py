@@ -171,6 +171,7 @@ class Plan:
             "command": self.command,
             "problem": self.problem_name,
             "digests": fingerprint.KIND,
+            "opaque": any(content.obstacle for content in self._contents),
             "sign": self.sign,
             "baseline": self.baseline,
             "suite": suite.name,

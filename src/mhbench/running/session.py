@@ -71,7 +71,7 @@ class Session:
         ]
         kind = self.runner.machine(plugins, plan.budget.time is not None)
         for obstacle, names in plan.obstacles().items() if self.store.path else ():
-            self.progress.say(
+            self.progress.warn(
                 f"No stored run is reused for {listing(names)}, which cannot be shown to be "
                 f"unchanged: {obstacle}."
             )

@@ -65,6 +65,7 @@ class Store:
         self._pending: dict[str, dict[str, Finished]] = {}
         self._plans: list[Asked] = []
         self._unsaved: list[Finished] = []  # Those of the pending runs that no file holds.
+        self._new_plan = False
         self._lock, self._committed = threading.RLock(), 0.0
         self._arrived: deque[Finished] = deque()
         self._queueing = threading.Lock()
@@ -161,7 +162,7 @@ class Store:
                 with suppress(OSError):
                     file.unlink()
             self._pending, self._plans, self._unsaved, self._files = {}, [], [], []
-            self.fault, self.lost = "", 0
+            self.fault, self.lost, self._new_plan = "", 0, False
 
     def _take_arrivals(self) -> None:
         runs = [self._arrived.popleft() for _ in range(len(self._arrived))]
@@ -176,10 +177,10 @@ class Store:
         if not self.fault:
             self._warn(f"warning: {fault}; new runs will wait in files beside it")
         self.fault = fault
-        if self._unsaved and self.path is not None:
+        if (self._unsaved or self._new_plan) and self.path is not None:
             with suppress(OSError):
                 self._files.append(set_aside(self.path, self._unsaved, self._plans))
-                self._unsaved = []
+                self._unsaved, self._new_plan = [], False
         self.lost = len(self._unsaved)
 
     def _write_pending(self) -> None:
@@ -229,6 +230,7 @@ class Store:
         """Remember what was asked for, so that reports can name and group the runs."""
         with self._lock:
             self._plans.append((time.time(), to_json(plan)))
+            self._new_plan = True
             self.commit()
 
     def plans(self) -> list[dict[str, Any]]:

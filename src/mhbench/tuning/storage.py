@@ -18,6 +18,10 @@ _OURS = "mhbench:trial"
 _PATIENCE = 15.0
 
 
+class Unwritable(InputError):
+    """The store is locked, or its disk is full."""
+
+
 class _OneTransaction(sqlite3.Connection):
     """Optuna commits after each step. Here all its steps stand or fall together."""
 
@@ -36,8 +40,8 @@ def _studies(store: Store) -> Iterator[tuple[Any, sqlite3.Connection]]:
     """Optuna's storage in the store's file, which no other command can write meanwhile."""
     import optuna
 
-    path = str(store.path)
-    db = sqlite3.connect(path, _PATIENCE, isolation_level=None, factory=_OneTransaction)
+    path, patience = str(store.path), 0.1 if store.fault else _PATIENCE
+    db = sqlite3.connect(path, patience, isolation_level=None, factory=_OneTransaction)
     try:
         db.execute("BEGIN IMMEDIATE")
         options = {"creator": lambda: db}
@@ -52,7 +56,7 @@ def _studies(store: Store) -> Iterator[tuple[Any, sqlite3.Connection]]:
         raise
     except Exception as error:  # Optuna wraps what SQLAlchemy has wrapped.
         cause = str(error.__cause__ or error).partition("\n")[0]
-        raise InputError(f"Optuna cannot write to {path}: {cause}") from error
+        raise Unwritable(f"Optuna cannot write to {path}: {cause}") from error
     finally:
         sqlite3.Connection.close(db)
 

@@ -20,7 +20,7 @@ from mhbench.tuning.race import Race, Trial
 from mhbench.tuning.scorer import Scorer
 from mhbench.tuning.setup import TRIALS, Setup
 from mhbench.tuning.space import as_choice
-from mhbench.tuning.storage import begin, record
+from mhbench.tuning.storage import Unwritable, begin, record
 from mhbench.tuning.validation import ablate, validate
 
 
@@ -75,7 +75,10 @@ def run_tuning(session: Session, setup: Setup) -> Tuning:
     try:
         scorer = Scorer(session, setup, setup.plan)
         name = setup.name(scorer.machine)
-        earlier, others = begin(session.store, name)
+        try:
+            earlier, others = begin(session.store, name)
+        except Unwritable:  # The runs can wait beside the store, and the user is told below.
+            earlier, others = None, []
         if earlier is not None:
             session.progress.say(f"Resuming the study {name!r}: its stored runs are not repeated.")
         elif any(other.startswith(name.rpartition(" ")[0] + " ") for other in others):
@@ -91,7 +94,7 @@ def run_tuning(session: Session, setup: Setup) -> Tuning:
         session.store.commit()
         try:
             record(session.store, tuning, [_for_optuna(setup, trial) for trial in race.trials])
-        except InputError as error:
+        except Unwritable as error:
             session.progress.warn(f"warning: {error}; repeat the command to store the study")
         return tuning
     finally:

@@ -28,6 +28,13 @@ def one_line(match, *arguments, **options):
     assert "\n" not in str(caught.value)
 
 
+@numba.njit
+def squares(w):
+    products = np.empty_like(w)
+    products[:] = w * w
+    return products.sum()
+
+
 def weight(x, d):
     return (x * d.w).sum()
 
@@ -86,6 +93,9 @@ def test_the_test_of_indices_can_be_turned_off():
         (lambda x, d: (d.w * d.w[x]).sum(), NARROW),
         (lambda x, d: np.dot(d.w, d.w[x]), NARROW),
         (lambda x, d: d.w @ d.w[x], NARROW),
+        (lambda x, d: (np.asarray(d.w) * np.asarray(d.w)).sum(), NARROW),
+        (lambda x, d: (np.full(2, 60_000, np.int32) ** 2).sum(), np.zeros(4)),
+        (lambda x, d: squares(d.w), NARROW),
         (lambda x, d: (NARROW * NARROW[x]).sum(), np.zeros(4)),
         (lambda x, d: np.prod(d.w[x]), NARROW.astype(np.int64)),
         (lambda x, d: ((x + 70_000) ** 4).max(), np.zeros(4)),
@@ -93,9 +103,7 @@ def test_the_test_of_indices_can_be_turned_off():
     ],
 )
 def test_an_integer_overflow_does_not_pass_the_referee(objective, w):
-    one_line(
-        "P's cost overflows", problem(mhbench.Permutation(4), objective), Data(w), evaluations=50
-    )
+    one_line("P overflows", problem(mhbench.Permutation(4), objective), Data(w), evaluations=50)
 
 
 def test_the_referee_watches_any_problem_for_overflow():
@@ -164,10 +172,57 @@ def test_compare_checks_a_delta_too():
 @pytest.mark.parametrize("algorithm", [None, "sa"])
 def test_rounding_is_no_wrong_delta(kind, algorithm):
     def objective(x, d):
-        return d.w[x == 1].sum()
+        return float(d.w[x == 1].sum())
 
     w = (np.random.default_rng(0).normal(size=60) * np.logspace(-3, 9, 60)).astype(kind)
     right = problem(mhbench.Subset(60), objective, delta=right_delta)
     run = mhbench.solve(right, Data(w), algorithm, evaluations=30_000)
     assert run.status == "ok"
     assert not [note for note in run.notes if "delta" in note]
+
+
+@numba.njit("int64(float64)")
+def trucks(load):
+    return load / 7 + 0.999
+
+
+@numba.njit
+def scrambled(number):
+    return ((number * 6364136223846793005 + 1442695040888963407) >> 33) & 1023
+
+
+@pytest.mark.parametrize(
+    ("objective", "cost"),
+    [
+        (lambda x, d: trucks(20.0 + x.sum()), 3),
+        (lambda x, d: scrambled(5 + x.sum()), scrambled.py_func(5)),
+        (lambda x, d: 1 / (1 + np.float64(10.0) ** (400 + x.sum())), 0),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:overflow")
+def test_the_referee_leaves_right_code_as_its_author_wrote_it(objective, cost):
+    run = mhbench.solve(problem(mhbench.Subset(3), objective), {}, lambda run: run.report([0] * 3))
+    assert run.objective == cost
+
+
+def test_a_compiled_helper_is_renewed_and_checked_when_plain_python_calls_it(monkeypatch):
+    for limit in (1, 2):
+        monkeypatch.setitem(globals(), "LIMIT", limit)
+        plain = problem(mhbench.Subset(3), lambda x, d: excess(x))
+        assert mhbench.solve(plain, {}, lambda run: run.report([0] * 3)).objective == -limit
+    loads = problem(mhbench.Assignment(40, 4), lambda x, d: compiled_crowded(x))
+    one_line("IndexError", loads, {}, lambda run: run.report([0] * 40))
+
+
+def test_a_class_attribute_is_watched_for_overflow():
+    class Squares(mhbench.Problem):
+        w = NARROW
+
+        def evaluate(self, instance, solution):
+            return (self.w * self.w).sum()
+
+    one_line("Squares overflows", Squares, 0, lambda run: run.report([0]))
+
+
+def test_a_complex_objective_is_refused():
+    one_line("must return one number", problem(mhbench.Subset(3), lambda x, d: x.sum() * 1j), {})

@@ -8,7 +8,7 @@ from mhbench.core import overflow
 from mhbench.core.capabilities import Array
 from mhbench.core.errors import InputError
 from mhbench.core.problem import sign_of
-from mhbench.problems.encoded.functions import strict
+from mhbench.problems.encoded import functions
 
 _SHOWN = 60
 
@@ -23,29 +23,18 @@ def _call(problem: Any, name: str, x: Array, instance: Any) -> float:
     """The objective or the violation of `x`."""
     view, who, function = x.view(), f"{type(problem).__name__}.{name}", plain(problem, name)
     view.flags.writeable = False
+    if overflow.watching():
+        function, view = functions.watched(function), overflow.watched(view)
     try:
-        result = (_strictly if overflow.watching() else _directly)(function, view, instance)
+        result = function(view, instance)
     except Exception as error:
         if "read-only" in str(error):
             raise InputError(f"{who} changes x or the instance; work on a copy") from error
         raise InputError(f"{who} raised {type(error).__name__}: {error}, at {shown(x)}") from error
-    if np.ndim(result) or not hasattr(result, "__float__"):
+    if np.ndim(result) or not hasattr(result, "__float__") or np.iscomplexobj(result):
+        result = np.asarray(result) if isinstance(result, np.ndarray) else result
         raise InputError(f"{who} must return one number, not a {type(result).__name__}")
     return float(result)
-
-
-def _directly(function: Any, x: Array, instance: Any) -> Any:
-    return function(x, instance)
-
-
-def _strictly(function: Any, x: Array, instance: Any) -> Any:
-    """A helper may run only when compiled, or take only plain arrays. It is then left as it is."""
-    try:
-        return strict(function)(overflow.guarded(x), instance)
-    except IndexError:  # A compiled helper would not notice it.
-        raise
-    except Exception:
-        return function(x, instance)
 
 
 def checked(problem: Any, x: Array, instance: Any) -> tuple[float, float]:
@@ -61,12 +50,6 @@ def checked(problem: Any, x: Array, instance: Any) -> tuple[float, float]:
         said = "NaN" if number != number else number
         raise InputError(f"{type(problem).__name__}.{name} returned {said} at {shown(x)}")
     return objective, violation
-
-
-def under_watch(problem: Any, x: Array, instance: Any) -> tuple[float, float]:
-    """As `checked`, and as strict as the referee."""
-    with overflow.watched(f"{type(problem).__name__}'s cost"):
-        return checked(problem, x, instance)
 
 
 def shown(x: Array) -> str:

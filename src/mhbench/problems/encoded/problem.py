@@ -19,7 +19,7 @@ class EncodedProblem(Problem):
     """Define `space` and `objective`, and construction, moves and local search come with it.
 
     The static functions are compiled if the instance is a named tuple of arrays and numbers.
-    None may change `x`. The referee always calls them uncompiled.
+    None may change `x`. The referee calls them uncompiled.
     """
 
     direction: ClassVar[str] = "minimize"

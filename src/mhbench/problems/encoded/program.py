@@ -11,13 +11,16 @@ from typing import Any
 
 import numpy as np
 
+from mhbench.core import overflow
 from mhbench.core.capabilities import Array
+from mhbench.core.copies import Copies
 from mhbench.core.errors import InputError, WrongDelta
 from mhbench.core.problem import sign_of
 from mhbench.kernels import inline, kernel
+from mhbench.kernels.compiling import renew_helpers
 from mhbench.kernels.reach import reach
 from mhbench.problems.encoded import functions, kernels
-from mhbench.problems.encoded.calls import checked, plain, shown, under_watch
+from mhbench.problems.encoded.calls import checked, plain, shown
 from mhbench.problems.encoded.moves import PERMUTATION, SET, SUBSET, Shape
 from mhbench.problems.encoded.records import compilable
 
@@ -35,22 +38,26 @@ class Program:
         self.problem, self._original, self.space = problem, instance, problem.space(instance)
         self.shape, self.priced = Shape.of(self.space), problem.delta is not None
         self._name, self._sign = type(problem).__name__, sign_of(problem)
-        rng = np.random.default_rng(0)
-        trials = [self.shape.random(rng) for _ in range(_TRIALS)]
-        truths = [under_watch(problem, x, instance) for x in trials]
-        self.visibility = self._visibility(problem.visibility(instance))
-        self.rounding = 1e-4 if self.priced and self._is_single(trials[0]) else 1e-9
-        """The share of the objective by which a delta may differ from its change."""
-        self.note = ""
-        """For each run's notes, if the compiled functions disagree with the plain ones."""
         names = ("objective", "violation", "delta" if self.priced else "violation")
         own = tuple(plain(problem, name) for name in names)
         settings = own, self._sign, self.priced, bool(problem.numba_boundscheck)
+        renew_helpers([getattr(function, "__func__", function) for function in own], settings[3])
+        rng = np.random.default_rng(0)
+        trials = [self.shape.random(rng) for _ in range(_TRIALS)]
+        truths = [checked(problem, x, instance) for x in trials]
+        self.visibility = self._visibility(problem.visibility(instance))
+        self.rounding = _rounding([objective for objective, _ in truths], instance)
+        """The share of the objective by which a delta may differ from its change."""
+        self.note = ""
+        """For each run's notes, if the compiled functions disagree with the plain ones."""
         self.instance = compilable(instance)
         reason = self._compile(settings, trials[-1])
         for x, truth in () if reason else zip(trials, truths, strict=True):
-            reason = reason or self._disagreement(x, truth)
+            reason = self._disagreement(x, truth)
             self.note = reason and f"{self._name} ran as plain Python: {reason}"
+            if reason:
+                self._refuse_overflow(x)
+                break
         self._compiled = not reason
         if reason:
             self.instance, self._kernels = instance, _join(*settings, compiled=False)
@@ -58,11 +65,6 @@ class Program:
             with contextlib.suppress(OSError):
                 print(notice + "\n" if notice not in _told else "", end="", file=sys.stderr)
             _told.add(notice)
-
-    def _is_single(self, x: Array) -> bool:
-        """Whether the objective is worked out in single precision, or less."""
-        result = plain(self.problem, "objective")(x.copy(), self._original)
-        return isinstance(result, np.float32 | np.float16)
 
     def _compile(self, settings: Any, x: Array) -> str:
         """Why the functions cannot be compiled; empty if they now are."""
@@ -107,6 +109,13 @@ class Program:
             return ""
         return f"compiled, its {found}, at {shown(x)}"
 
+    def _refuse_overflow(self, x: Array) -> None:
+        """An overflow is the likeliest cause of a disagreement, and the one to name."""
+        copies = Copies(self._original)
+        overflow.refuse(
+            self.problem, lambda problem: checked(problem, x, copies.make(overflow.watched))[0]
+        )
+
     def _visibility(self, given: Any) -> Array:
         shape = self.shape
         wanted = (shape.length,) if shape.kind == SUBSET else (shape.length, shape.choices)
@@ -124,17 +133,20 @@ class Program:
         try:
             return self._kernels[name](*arguments)
         except Exception as error:
-            raise self.fault(x, f"raised {type(error).__name__}: {str(error)[:200]}") from error
+            what = f"raised {type(error).__name__}: {str(error)[:200]}"
+            if "read-only" in str(error):
+                what = "must work on a copy, and changes x or the instance"
+            raise self.fault(x, what) from error
 
     def fault(self, x: Array, what: str = "returned NaN") -> InputError:
         """The error for a kernel that failed at `x`. The plain functions often say more."""
-        under_watch(self.problem, x, self._original)
+        checked(self.problem, x, self._original)
         which = "delta" if self.priced else "objective"
         return InputError(f"{self._name}.{which} {what} near {shown(x)}")
 
     def wrong_delta(self, x: Array, audit: Any) -> WrongDelta:
         """The error for the move from `x` that an audit has found to be priced wrongly."""
-        under_watch(self.problem, x, self._original)
+        self._refuse_overflow(x)
         kind, i, j = (int(audit[name]) for name in ("kind", "first", "second"))
         move = f"setting x[{i}] to {j}" if kind == SET else f"swapping x[{i}] and x[{j}]"
         twice = kind != SET and self.shape.kind != PERMUTATION
@@ -143,6 +155,20 @@ class Program:
             f"{self._name}.delta gives {said:.12g}{' in two calls' * twice} for {move}, but the "
             f"objective changes by {true:.12g}, at {shown(x)}"
         )
+
+
+def _rounding(objectives: list[float], instance: Any) -> float:
+    """Whole numbers are exact, and single precision is rough."""
+    values = np.clip(np.nan_to_num(objectives), -1e30, 1e30)
+    whole = (values % 1 == 0).all()
+    fields = instance if isinstance(instance, tuple | dict) else getattr(instance, "__dict__", ())
+    parts = [instance, *(fields.values() if isinstance(fields, dict) else fields)]
+    single = (values.astype(np.float32) == values).all() or any(
+        isinstance(part, np.ndarray) and part.dtype in (np.float16, np.float32) for part in parts
+    )
+    if whole and (not single or np.abs(values).max() < 2**24):
+        return 1e-9
+    return 1e-4 if single else 1e-6
 
 
 def _read_only(x: Array) -> Array:
@@ -167,8 +193,9 @@ def _join(
     own: tuple[Any, ...], sign: int, priced: bool, check_bounds: bool, compiled: bool
 ) -> dict[str, Any]:
     """The search's functions, with the problem's objective, violation and delta in them."""
-    form = functions.compiled if compiled else functions.interpreted
-    objective, violation, delta = (form(function, check_bounds) for function in own)
+    objective, violation, delta = (
+        functions.compiled(function, check_bounds) if compiled else function for function in own
+    )
     names = dict(vars(kernels), SIGN=sign, PRICED=priced)
     names |= {
         "objective": objective,
