@@ -164,7 +164,8 @@ class _Data:
             self._text("ambient", name)
         else:
             self._add_as_pickled(value)
-            if isinstance(value, np.ndarray):  # A subclass's attributes are not in its pickle.
+            # A subclass's attributes are not in its pickle. A memory map's are only its file.
+            if isinstance(value, np.ndarray) and kind is not np.memmap:
                 self._add(getattr(value, "__dict__", None))
 
     def _add_as_pickled(self, value: Any) -> None:

@@ -162,6 +162,16 @@ def test_a_wrong_delta_is_named_with_its_move_and_both_values(delta, algorithm):
     one_line(line, wrong, Data(np.arange(200.0) - 100), algorithm, evaluations=300_000)
 
 
+@pytest.mark.parametrize("constant", [1e9 + 0.3, 1e13])
+def test_a_large_constant_hides_no_wrong_delta(constant):
+    wrong = problem(
+        mhbench.Subset(30),
+        lambda x, d: constant + x @ d["w"],
+        delta=lambda x, d, i, j: (x[i] - j) * d["w"][i],
+    )
+    one_line("P.delta gives", wrong, {"w": np.arange(30.0)})
+
+
 def test_compare_checks_a_delta_too():
     wrong = problem(mhbench.Permutation(9), weight, delta=lambda x, d, i, j: 1.0)
     with pytest.raises(mhbench.InputError, match=r"P\.delta gives 1 for swapping"):

@@ -49,7 +49,7 @@ class _Walking:
     def _reconcile(self, believed: float, cost: float) -> None:
         """Compare a sum of deltas with the true cost. After a drift, every move is checked."""
         audit, scale = self._audit, max(self._audit["largest"], abs(cost))
-        strayed = max(DRIFT, 100 * self._program.rounding) * scale < abs(believed - cost) < math.inf
+        strayed = DRIFT * self._program.rounding * scale < abs(believed - cost) < math.inf
         if strayed or audit["drifted"]:
             audit["drifted"], audit["wait"] = 1, 0
             name = type(self._program.problem).__name__

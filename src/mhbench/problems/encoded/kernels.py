@@ -39,8 +39,8 @@ _FEASIBLE_SHARE = 0.4
 _FIRST_AUDITS, _MOVES_A_PLACE = 100, 100
 """After the first moves, one in so many for each place in `x` is checked against the objective.
 A delta is seldom more times quicker than there are places, so that costs about 1 %."""
-DRIFT = 1e-5
-"""By this share of the largest cost, a sum of deltas may stray from the objective."""
+DRIFT = 100
+"""A sum of deltas may stray from the objective so many times further than one delta may."""
 
 # Its fields are taken by name, since these functions run uncompiled too.
 AUDIT = np.dtype(
@@ -134,7 +134,7 @@ def _audit(walker: Walker, instance: Any, back: Any, cost: float, rise: float) -
         audit["kind"], audit["first"], audit["second"] = move
         audit["said"], audit["true"] = rise, after - before
         return np.nan
-    audit["drifted"] |= abs(after - cost - rise) > max(DRIFT * audit["largest"], 100 * leeway)
+    audit["drifted"] |= abs(after - cost - rise) > DRIFT * leeway
     make(walker.x, move)
     return after
 

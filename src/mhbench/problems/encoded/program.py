@@ -44,7 +44,8 @@ class Program:
         renew_helpers([getattr(function, "__func__", function) for function in own], settings[3])
         rng = np.random.default_rng(0)
         trials = [self.shape.random(rng) for _ in range(_TRIALS)]
-        truths = [checked(problem, x, instance) for x in trials]
+        with np.errstate(over="ignore"):  # An overflow gets a line of its own, later.
+            truths = [checked(problem, x, instance) for x in trials]
         self.visibility = self._visibility(problem.visibility(instance))
         self.rounding = _rounding([objective for objective, _ in truths], instance)
         """The share of the objective by which a delta may differ from its change."""
@@ -166,9 +167,11 @@ def _rounding(objectives: list[float], instance: Any) -> float:
     single = (values.astype(np.float32) == values).all() or any(
         isinstance(part, np.ndarray) and part.dtype in (np.float16, np.float32) for part in parts
     )
-    if whole and (not single or np.abs(values).max() < 2**24):
-        return 1e-9
-    return 1e-4 if single else 1e-6
+    if single and not (whole and np.abs(values).max() < 2**24):
+        return 1e-4
+    # A large constant in the objective must not hide errors of the size of a move.
+    spread = float(np.ptp(values) / np.abs(values).max()) if np.ptp(values) else 1.0
+    return min(1e-9 if whole else 1e-6, max(0.01 * spread, 1e-13))
 
 
 def _read_only(x: Array) -> Array:
