@@ -3,7 +3,6 @@
 import json
 import math
 import warnings
-from types import SimpleNamespace
 
 import pytest
 from brute_force import brute_force
@@ -11,7 +10,6 @@ from conftest import CASES
 from networks import PROBLEMS, extreme_network
 
 import mhbench
-from mhbench.problems.location.exact.diving import Diver
 from mhbench.problems.location.suites.generated import generate
 
 
@@ -95,10 +93,3 @@ def test_a_large_split_design_starts_no_worse_than_a_single_source_one():
     network = generate("cflp", 2, 400, 3000, False)
     split, single = (mhbench.solve(p, network, "greedy", evaluations=1) for p in ("cflp", "sscflp"))
     assert split.objective <= single.objective
-
-
-@pytest.mark.parametrize(("seconds_left", "rounds"), [(0.1, 1), (10, 5), (math.inf, 44)])
-def test_a_dive_of_a_second_a_round_plans_to_end_in_half_the_time_left(seconds_left, rounds):
-    diver = SimpleNamespace(_run=SimpleNamespace(seconds_left=seconds_left))
-    share = Diver._pace(diver, 100, 1.0)
-    assert math.log(100) / -math.log(1 - share) == pytest.approx(rounds, abs=0.5)

@@ -16,9 +16,7 @@ from mhbench.problems.location.model import Prepared
 
 _STEPS = 60
 _FIXED_AT_ONCE = 0.1
-"""The share of the sites in doubt that each round opens, unless time is short."""
-_OF_TIME_LEFT = 0.5
-"""A dive that is cut short finds nothing, so it plans to end within this share of the time left."""
+"""The share of the sites in doubt that each round opens."""
 _LARGE = 1_000_000
 
 
@@ -47,7 +45,6 @@ class Diver:
         multipliers, noise = self._root, 0.3 * bool(self._dives)
         self._dives += 1
         while True:
-            started = self._run.seconds
             multipliers, opened = self._ascend(state, multipliers, upper, 0.1)
             if opened is None:
                 return None
@@ -56,16 +53,10 @@ class Diver:
             if not doubtful:
                 break
             liking = np.where(free & (opened < 0.95), opened + noise * rng.random(len(state)), -1.0)
-            share = self._pace(doubtful, self._run.seconds - started)
-            state[np.argsort(-liking)[: math.ceil(share * doubtful)]] = OPEN
+            state[np.argsort(-liking)[: math.ceil(_FIXED_AT_ONCE * doubtful)]] = OPEN
         solution = np.empty(self._prepared.shape[0], np.int32)
         round_off(self._prepared.model, self._prepared.lists, self._dual, self._shares, solution)
         return self._dual.sites["opens"].copy(), solution
-
-    def _pace(self, doubtful: int, seconds_a_round: float) -> float:
-        """The share of the sites in doubt to open in each round, for none to be left in time."""
-        rounds = max(1.0, _OF_TIME_LEFT * self._run.seconds_left / max(seconds_a_round, 1e-9))
-        return max(_FIXED_AT_ONCE, 1 - doubtful ** (-1 / rounds))
 
     def _ascend(
         self, state: Array, start: Array, upper: float, factor: float
