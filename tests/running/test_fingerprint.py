@@ -5,6 +5,7 @@ import dataclasses
 import enum
 import functools
 import importlib
+import json
 import os
 import subprocess
 import sys
@@ -243,7 +244,24 @@ def test_a_global_that_a_worker_cannot_know_of_is_named_and_its_run_not_reused(
 
 
 def test_code_that_finds_code_as_it_runs_cannot_be_seen_into():
-    assert "import_module" in fingerprint.code(lambda run: importlib.import_module("x")).obstacle
+    assert "import_module" in fingerprint.code(lambda run: importlib.import_module(run.x)).obstacle
+
+
+def test_every_installed_plugin_is_reused_in_a_new_process_and_agrees_with_its_workers():
+    script = """
+import json, mhbench
+from mhbench.core import registry
+from mhbench.running import fingerprint
+plugins = [registry.load(kind, name) for kind in ("problem", "algorithm") for name in registry.entries(kind)]
+print(json.dumps([fingerprint.code(plugin) for plugin in plugins]))
+"""
+    first, second = (subprocess.check_output([sys.executable, "-c", script]) for _ in range(2))
+    assert first == second
+    assert {obstacle for _, _, obstacle in json.loads(first)} == {""}
+    for suite, algorithm in (("tsp-small/1", "acs-lh"), ("qap-small/1", "pymoo-ga")):
+        mhbench.solve(suite[:3], suite, algorithm, evaluations=20)
+        [run] = mhbench.compare(suite, [algorithm], seeds=1, evaluations=20, jobs=1).runs
+        assert (run.status, list(run.notes)) == ("ok", [])
 
 
 def test_runs_on_an_instance_that_cannot_be_seen_into_stay_in_reports(tmp_path):

@@ -23,7 +23,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mhbench.kernels.reach import cells_of, globals_of, names_in, operands, reach
-from mhbench.running.sources import is_library, sources
+from mhbench.running.sources import is_library, is_module, sources
 
 KIND = 2
 """Stored plans say which kind their digests are. The first did not see types or code."""
@@ -41,7 +41,7 @@ _WRAPPERS = {
     types.CodeType: ("co_code", "co_names", "co_varnames", "co_consts", "co_exceptiontable"),
 }
 _IMMUTABLE_TYPE = 1 << 8
-_UNTRACEABLE = ("import_module", "__import__", "sys.modules", "exec_module", "__subclasses__")
+_FINDING_CODE = ("import_module", "__import__", "sys.modules", "exec_module", "__subclasses__")
 _FILLING = {"append", "extend", "add", "update", "setdefault"}
 
 
@@ -150,7 +150,7 @@ class _Data:
         elif kind in _WRAPPERS:
             self._text("object", kind.__name__)
             self._add(tuple(getattr(value, name) for name in _WRAPPERS[kind]))
-        elif kind.__module__.startswith("numba.") and callable(value):
+        elif callable(value) and any(x.__module__.startswith("numba.") for x in kind.__mro__):
             self._add_compiled(value)
         elif kind.__module__.startswith("mhbench.problems.") and dataclasses.is_dataclass(value):
             # Both kinds of digest agree on these, so runs of every release can share a table.
@@ -300,9 +300,6 @@ class _Reach(_Data):
         if self._is_library(module):
             self._text(module)
             return
-        for way in _UNTRACEABLE:
-            if names_in(code).issuperset(way.split(".")):
-                raise Opaque(f"{function.__qualname__} finds code as it runs, by {way}")
         self._mentioned |= names_in(code)
         self._assigned.update((module, name) for name in operands(code, "STORE_GLOBAL"))
         self._assigned.update(("", name) for name in operands(code, "STORE_ATTR"))
@@ -314,7 +311,7 @@ class _Reach(_Data):
                 self._add_member(module, name, value)
         if names_in(code) & {"globals", "eval", "exec"} and module in sys.modules:
             self._modules[module] = sys.modules[module]
-        for name in operands(code, "IMPORT_NAME"):
+        for name in _imported_by(function):
             if name and not self._is_library(name):
                 self._with_source.append(name)
                 with contextlib.suppress(ImportError):
@@ -331,6 +328,17 @@ class _Reach(_Data):
         if module not in ("", "__main__") and not (path or isinstance(value, types.ModuleType)):
             with contextlib.suppress(Opaque):
                 self._constants.append(Constant(module, name, digest or state(value)))
+
+
+def _imported_by(function: Any) -> list[str]:
+    """The modules that it imports as it runs. If a call does so, their names must be in it."""
+    code, mentioned = function.__code__, names_in(function.__code__)
+    ways = [way for way in _FINDING_CODE if mentioned.issuperset(way.split("."))]
+    texts = (x.rstrip(".") for x in code.co_consts if ways and isinstance(x, str))
+    named = [text for text in texts if is_module(text.partition(".")[0])]
+    if ways and (not named or ways[-1] == "__subclasses__"):
+        raise Opaque(f"{function.__qualname__} finds code as it runs, by {ways[-1]}")
+    return [*operands(code, "IMPORT_NAME"), *named]
 
 
 def _look_up(module: str, name: str) -> Any:

@@ -23,6 +23,10 @@ def _places(package: str) -> list[str]:
     return [place for place in found if place not in ("", "built-in", "frozen")]
 
 
+def is_module(name: str) -> bool:
+    return name.isidentifier() and (bool(_places(name)) or is_library(name))
+
+
 def is_library(module: str) -> bool:
     """Whether the module is Python's, mhbench's or an installed package's."""
     package = module.partition(".")[0]
