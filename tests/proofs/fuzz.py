@@ -51,6 +51,7 @@ LOW_LIMITS = {
         "_EASY_NODES": 2,
         "_FRUITLESS": 2,
     },
+    "problems.location.exact.deep_search": {"_LARGE": 15},
     "problems.location.exact.diving": {"_LARGE": 15},
     "algorithms.exact": {"_MOST_BYTES": 1000},
 }

@@ -10,6 +10,7 @@ from conftest import CASES
 from networks import PROBLEMS, extreme_network
 
 import mhbench
+from mhbench.problems.location.search.site_search import SiteSearch
 from mhbench.problems.location.suites.generated import generate
 
 
@@ -93,3 +94,11 @@ def test_a_large_split_design_starts_no_worse_than_a_single_source_one():
     network = generate("cflp", 2, 400, 3000, False)
     split, single = (mhbench.solve(p, network, "greedy", evaluations=1) for p in ("cflp", "sscflp"))
     assert split.objective <= single.objective
+
+
+def test_a_large_split_design_keeps_its_descent_when_the_flow_is_cut_short(monkeypatch):
+    monkeypatch.setattr(SiteSearch, "descend", lambda self, mask: (None, math.inf))
+    network = generate("cflp", 2, 400, 3000, False)
+    split, single = (mhbench.solve(p, network, "greedy", evaluations=1) for p in ("cflp", "sscflp"))
+    assert split.status == "ok"
+    assert split.objective == pytest.approx(single.objective)

@@ -24,6 +24,7 @@ Found = tuple[Array, float]
 _NODES = 30
 _POOLING_NODES = 4
 _ROUNDS = 150
+_LARGE = 1_000_000
 
 
 class _Regions:
@@ -145,6 +146,8 @@ class SplitDeepSearch(SiteSearch):
         self._regions, self._diver = _Regions(prepared, run), Diver(prepared, run)
         self._proposals = _Proposals(prepared, run)
         kinds = [(self._resolve, 1.0), (self._dive, 1.0), (self._explore, 0.5), (self._kick, 0.3)]
+        if prepared.model.cost.size > _LARGE:  # There is time for few turns, and a dive gains most.
+            kinds[:2] = kinds[1], kinds[0]
         self._turns = Turns(run, kinds)
 
     def improve(self, solution: Array) -> Found:
@@ -153,11 +156,17 @@ class SplitDeepSearch(SiteSearch):
         A descent that keeps it so makes hundreds of moves in the time of one best flow.
         """
         mask = self.used(solution := np.asarray(solution))
-        if solution[self._customers :].max() > 1:
-            assert self._run is not None
-            search = AssignmentSearch(self._prepared.unsplit(), self._run)
-            mask = search.used(search.improve(solution[: self._customers])[0])
-        return self.descend(mask)
+        if solution[self._customers :].max() <= 1:
+            return self.descend(mask)
+        assert self._run is not None
+        search = AssignmentSearch(self._prepared.unsplit(), self._run)
+        main, cost = search.improve(solution[: self._customers])
+        mask = search.used(main)
+        split = self.descend(mask)
+        if split[1] <= cost:
+            return split
+        # Time ran out before the best flow was found.
+        return np.concatenate([main, 2 * mask], dtype=np.int32), cost
 
     def intensify(self, solution: Array) -> Found:
         mask = self.used(solution := np.array(solution))
