@@ -4,9 +4,14 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from conftest import ROOT
 from proofs.fuzz import CHECKS
+
+from mhbench.problems.location.exact.pseudo_costs import PseudoCosts
+from mhbench.problems.location.model import prepare
+from mhbench.problems.location.suites.generated import generate
 
 BATCH = 100
 BATCHES = {name: 3 if name.startswith("network") else 10 for name in CHECKS}
@@ -46,3 +51,12 @@ def test_the_paths_of_large_networks():
         text=True,
     )
     assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_an_infeasible_branch_does_not_spoil_the_choice_of_later_ones():
+    costs = PseudoCosts(prepare(generate("drdrp", 0, 3, 5, False)).model)
+    costs.observe(0, False, 0.5, np.inf)
+    costs.observe(1, False, 0.5, 10.0)
+    promise = costs.promise(np.array([0.0, 0.5, 0.5]))
+    assert np.isfinite(promise).all()
+    assert promise.argmax() == 1

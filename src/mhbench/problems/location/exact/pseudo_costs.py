@@ -16,6 +16,8 @@ class PseudoCosts:
         self._sizes = sizes / sizes.mean()
 
     def observe(self, site: int, opened: bool, change: float, rise: float) -> None:
+        if rise == np.inf:  # An infeasible branch, before any design is known, has no measure.
+            return
         self._rises[int(opened), site] += max(0.0, rise)
         self._changes[int(opened), site] += change
 
