@@ -22,6 +22,10 @@ _MOST_BYTES = 200_000_000
 """With this much in open nodes, the search goes depth first, which needs no more."""
 
 _NARROW_GAP, _WIDE_GAP, _HOPELESS_GAP = 0.001, 0.01, 0.1
+_GOOD_GAP = 0.003
+"""Below this gap, the tree's own solutions are as good as those of the root's relaxation."""
+_TRIAL_STEPS = 12
+"""A relaxation has this many steps to show that its bound is not hopeless."""
 _STALE = 5
 """The search is stale once the run is this many times as old as its best solution."""
 
@@ -48,6 +52,8 @@ class Exact(Searching):
         times, bounds = [0.0], [-math.inf]
         cost, improved_at = run.best_cost, 0.0
         while not run.done and tree.expand():
+            if tree.expanded == 1 and self.intensify and improver.search is not None:
+                portfolio.follow_relaxation()
             if run.best_cost < cost:
                 cost, improved_at = run.best_cost, run.progress
             if run.lower_bound > bounds[-1]:
@@ -91,17 +97,40 @@ class _Portfolio:
         self._turns = Turns(run, [(partial(self._take, step), part) for step, part in steps])
 
     @cached_property
-    def _hybrid(self) -> tuple[Colony, Ascent]:
-        return Colony(self._run, self._rules), Ascent(self._run, self._rules)
+    def _colony(self) -> Colony:
+        return Colony(self._run, self._rules)
+
+    @cached_property
+    def _ascent(self) -> Ascent:
+        return Ascent(self._run, self._rules)
 
     @cached_property
     def _ants(self) -> Colony:
         return Colony(self._run, AntColonySystem(ants=2, q0=0.7))
 
+    def follow_relaxation(self) -> None:
+        """Where steps are dear, repair each one's solution until the ascent settles.
+
+        The tree makes one solution of many steps. If a repair costs no more than a step, that
+        wastes the best starts there are, so long as the bound is close enough to be a guide.
+        """
+        run = self._run
+        if run.done or not run.offers(Relaxation) or not _WIDE_GAP < _gap(run) < math.inf:
+            return
+        ascent, steps = self._ascent, 0
+        while ascent.hurried and not ascent.settled and not run.done and _gap(run) > _GOOD_GAP:
+            if (steps := steps + 1) > _TRIAL_STEPS and _gap(run) > _HOPELESS_GAP:
+                break
+            ascent.step()
+            if not run.done:
+                self._improver.report(*ascent.relaxation.repair())
+        if steps:
+            self._improver.deepen(0.0)  # That was search, so it earns the deeper search no time.
+
     def _relax(self) -> None:
         """A relaxation whose bound is far off is a poor guide, and gives up its turn."""
         if _gap(self._run) < _HOPELESS_GAP:
-            self._rules.iterate(self._run, *self._hybrid)
+            self._rules.iterate(self._run, self._colony, self._ascent)
         else:
             self._improver.intensify()
 
@@ -118,7 +147,7 @@ class _Tree:
 
     def __init__(self, run: Run, dive: float) -> None:
         self._run, self._dive, self._branching = run, dive, run.use(Branching)
-        self._order, self._held = itertools.count(), 0
+        self._order, self._held, self.expanded = itertools.count(), 0, 0
         self._heap: list[Entry] = []
         self._stack: list[Entry] = [(-math.inf, next(self._order), self._branching.root())]
         run.report_bound(self._branching.first_bound())
@@ -130,6 +159,7 @@ class _Tree:
             stack.append(heapq.heappop(heap))
             self._held -= getattr(stack[0][2], "nbytes", 1000)
         bound, _, node = stack.pop()
+        self.expanded += 1
         if bound < run.best_cost:
             branch = self._branching.expand(node, run.best_cost)
             if branch.solution is None:

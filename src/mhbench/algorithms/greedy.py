@@ -1,4 +1,4 @@
-"""The simplest control."""
+"""The simplest rival."""
 
 from mhbench.algorithms.parts.improver import Improver, Searching
 from mhbench.core.capabilities import Construction
@@ -7,7 +7,7 @@ from mhbench.core.run import Run
 
 
 class Greedy(Searching):
-    """Control: one greedy solution, and a descent from it."""
+    """Rival: one greedy solution, and a descent from it."""
 
     needs = (Construction,)
 

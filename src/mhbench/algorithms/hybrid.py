@@ -12,6 +12,7 @@ class Hybrid(Ascending, AntColonySystem):
     """Hybrid: a relaxation opens sites and gives a bound, and ants assign customers."""
 
     needs = (Construction, Relaxation)
+    hybrid_of = ("acs", "lh")
     customary = {"ants": (10, 10)}
     presets = {
         # The thesis gives no step rule: this is the textbook one.
@@ -35,8 +36,13 @@ class Hybrid(Ascending, AntColonySystem):
     trails: str | None = param(
         "decisions", choices=("decisions",), tune=False, help="What trails lie on"
     )
-    steps: int = param(
-        10, low=1, high=10_000, log=True, tune=(1, 40), help="Subgradient steps for each colony"
+    steps: int | None = param(
+        None,
+        low=1,
+        high=10_000,
+        log=True,
+        tune=(1, 40),
+        help="Subgradient steps for each colony. Unset: 10, or 2 where steps are dear",
     )
 
     def solve(self, run: Run) -> None:
@@ -48,7 +54,8 @@ class Hybrid(Ascending, AntColonySystem):
                 return
 
     def iterate(self, run: Run, colony: Colony, ascent: Ascent) -> None:
-        for _ in range(self.steps):
+        # A colony and a repair cost about two repairs.
+        for _ in range(self.steps or 2 * ascent.steps_per_repair):
             ascent.step()
             if run.done:
                 return

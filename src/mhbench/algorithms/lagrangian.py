@@ -23,8 +23,13 @@ class LagrangianHeuristic(Ascending, Searching):
         }
     }
 
-    steps: int = param(
-        5, low=1, high=10_000, log=True, tune=(1, 40), help="Subgradient steps for each repair"
+    steps: int | None = param(
+        None,
+        low=1,
+        high=10_000,
+        log=True,
+        tune=(1, 40),
+        help="Subgradient steps for each repair. Unset: 5, or 1 where steps are dear",
     )
 
     def solve(self, run: Run) -> None:
@@ -32,7 +37,7 @@ class LagrangianHeuristic(Ascending, Searching):
         if run.offers(Construction):
             improver.report(*run.use(Construction).greedy())  # The steps need an upper bound.
         for _ in self.rounds():
-            for _ in range(self.steps):
+            for _ in range(self.steps or ascent.steps_per_repair):
                 if run.done:
                     return
                 ascent.step()

@@ -14,6 +14,7 @@ class MultipleColonies(AntColonySystem):
 
     needs = (Construction, Selection)
     customary = {"ants": (3, 10)}
+    presets = {}
 
     trails: str | None = param(
         "decisions", choices=("decisions",), tune=False, help="What trails lie on"
@@ -47,7 +48,7 @@ class MultipleColonies(AntColonySystem):
                 colony.iterate(sites, improved=1)
                 if run.done:
                     return
-            if run.best is not None:
+            if self.learning and run.best is not None:
                 best = selection.used(run.best)
                 trails[best] += rate * (selection.size - trails[best])
             colony.improver.deepen()

@@ -1,4 +1,4 @@
-"""The control for every ant colony."""
+"""A simple rival for every ant colony."""
 
 import math
 
@@ -14,9 +14,10 @@ _BATCH = 25
 
 
 class Restarts(Searching):
-    """Control: the ants' construction, local search and deeper search, with no learning."""
+    """Rival: the ants' construction, local search and deeper search, with no learning."""
 
     needs = (Construction,)
+    presets = {"matched": {"sites_first": 1.0}}
 
     beta: float = param(2.0, low=0.0, high=20.0, tune=(0.0, 6.0), help="Weight of visibility")
     q0: float = param(0.0, low=0.0, high=1.0, help="Chance of taking the best-looking option")

@@ -26,6 +26,9 @@ class Algorithm:
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
     """Named settings, chosen by `preset=NAME` in a spec."""
 
+    hybrid_of: ClassVar[tuple[str, ...]] = ()
+    """The names of the algorithms that this one joins. A verdict sets it beside each of them."""
+
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
         dataclasses.dataclass(cls, kw_only=True)

@@ -112,6 +112,10 @@ class Relaxation(ABC):
     `run.use(Relaxation, kind=NAME)` picks one where a problem has several.
     """
 
+    steps_per_repair: int = 5
+    """How many calls of `solve` are worth one `repair` and descent. Set 1 where they cost alike:
+    few steps then fit in a budget, so the ascent hurries and every relaxed solution is used."""
+
     @abstractmethod
     def start(self) -> Array:
         """Good first multipliers."""

@@ -13,6 +13,8 @@ from mhbench.kernels import subgradient
 _EXHAUSTED = 1e-3
 """The step factor at which the ascent starts again from its best multipliers."""
 _MOST_PATIENCE, _LEAST_WEIGHT = 200, 0.02
+_PATIENCE, _HURRIED_PATIENCE = 8, 2
+"""A patient ascent ends higher, but takes hundreds of steps to settle. A hurried one takes 100."""
 
 
 class Ascending(Algorithm):
@@ -25,8 +27,13 @@ class Ascending(Algorithm):
     step_size: float = param(
         0.5, low=1e-3, high=2.0, log=True, tune=(0.05, 2.0), help="First share of the Polyak step"
     )
-    step_patience: int = param(
-        8, low=1, high=10**6, log=True, tune=(2, 60), help="Steps without gain before they shrink"
+    step_patience: int | None = param(
+        None,
+        low=1,
+        high=10**6,
+        log=True,
+        tune=(2, 60),
+        help="Steps without gain before they shrink. Unset: 8, or 2 where steps are dear",
     )
     deflection: float = param(
         0.3,
@@ -47,12 +54,18 @@ class Ascent:
         self._run, self._settings = run, settings
         kind = {} if settings.relaxation == "site" else {"kind": settings.relaxation}
         self.relaxation = run.use(Relaxation, **kind)
+        self.steps_per_repair: int = getattr(
+            self.relaxation, "steps_per_repair", Relaxation.steps_per_repair
+        )
+        self.hurried = self.steps_per_repair == 1
+        self.settled = False
+        """Whether the steps have once shrunk to nothing."""
         self._state, self._vectors = subgradient.begin(
             self.relaxation.start(),
             subgradient.RULES.index(settings.step_rule),
             settings.step_size,
             settings.deflection,
-            settings.step_patience,
+            settings.step_patience or (_HURRIED_PATIENCE if self.hurried else _PATIENCE),
         )
         self._trial, self._factor = self._vectors[subgradient.TRIAL], self._state["factor"]
 
@@ -65,6 +78,7 @@ class Ascent:
         if math.isfinite(bound):
             subgradient.advance(self._state, self._vectors, bound, gradient, run.best_cost)
         if self._factor[0] < _EXHAUSTED:
+            self.settled = True
             self._factor[0] = self._settings.step_size * run.rng.uniform(0.1, 1.0)
             if self._settings.step_rule != "polyak":
                 # A slower ascent gets further along narrow ridges.

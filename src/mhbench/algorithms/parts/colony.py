@@ -1,5 +1,6 @@
 """The engine that the ant colony variants share. They differ only in their trail rules."""
 
+import inspect
 import math
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -60,8 +61,21 @@ class AntAlgorithm(Searching):
         help="What trails lie on. A problem with no sites has them on decisions",
     )
 
+    learning: bool = param(
+        True, tune=False, help="With false the trails never change, which makes its twin"
+    )
+    _fixed_trails = False
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        # A variant may use the name `learning` for a thing of its own, which the field would hide.
+        if "learning" in vars(cls) and "learning" not in (own := inspect.get_annotations(cls)):
+            cls.__annotations__ = own | {"learning": ClassVar}
+        super().__init_subclass__(**options)
+
     def __post_init__(self) -> None:
         super().__post_init__()
+        fields = self.__dataclass_fields__, AntAlgorithm.__dataclass_fields__
+        self._fixed_trails = fields[0]["learning"] is fields[1]["learning"] and not self.learning
         if self.trails is None:
             plain = not self.local_search or self.visibility == "static"
             self.trails = "decisions" if plain else "sites"
@@ -156,5 +170,6 @@ class Colony:
         if run.best_cost < self._best[1]:
             self._best = run.best, run.best_cost
         generation = self._generation(solutions, costs)
-        self._rules.update(self.trails, generation)
+        if not self._rules._fixed_trails:
+            self._rules.update(self.trails, generation)
         return generation
