@@ -114,6 +114,25 @@ def special_case():
     table(["Setting", "Runs", "Optimal", "Best cost", "Mean excess", "Least gap", "CPU s"], rows)
 
 
+def headline_claims():
+    """Scenario 77 and the special case: the published figures, and the two methods here."""
+    specs = {"LH": "lh:preset=miranda2008", "Hybrid": "acs-lh:preset=castillo2008"}
+    for name in ("miranda98/77", "miranda-case"):
+        [case] = mhbench.load(name).cases
+        runs = mhbench.compare(name, specs, seeds=20, evaluations=100_000, store=STORE).runs
+        rows = []
+        for label, printed in zip(specs, case.published, strict=True):
+            own = [run for run in runs if run.label == label]
+            best = min(own, key=lambda run: (round(run.objective, 2), run.gap))
+            for source, x in (("published", printed), ("here, best of 20", best)):
+                gap = percent(1 - x.lower_bound / x.objective, 2)
+                rows.append(
+                    [f"{label}, {source}", f"{x.objective:,.0f}", f"{x.lower_bound:,.0f}", gap]
+                )
+            print(f"{label}: {sum(map(optimal, own))} of 20 runs reach {case.reference.value:,.0f}")
+        table([name, "Cost", "Lower bound", "Gap"], rows)
+
+
 def small_instances():
     groups = grouped(study("small-instances").runs, lambda run: run.instance)
     rows = [
@@ -129,6 +148,7 @@ def small_instances():
 
 
 if __name__ == "__main__":
+    headline_claims()
     small_instances()
     table_4_4()
     sensitivity()
