@@ -76,11 +76,18 @@ def test_zero_and_negative_optima_are_measured_alike(optimum):
         assert mhbench.tune(Shifted, Misses, cases, trials=16, **options).best_params["by"] < 10
 
 
-def test_with_no_algorithms_named_there_are_controls_two_tables_and_warnings():
+def test_with_no_algorithms_named_there_are_twins_rivals_two_tables_and_warnings():
     found = mhbench.compare("drdrp-small", evaluations=12, seeds=1)
     labels = [row["algorithm"] for row in found.summary()]
-    assert labels[:8] == ["as", "acs", "mmas", "ras", "lh", "acs-lh", "greedy", "restarts"]
-    assert labels[8:] == [f"{label} (no LS)" for label in labels[:8]]
+    usual = ["as", "acs", "mmas", "ras", "lh", "acs-lh", "greedy", "restarts"]
+    twins = [row["twin_of"] for row in found.summary() if row["twin_of"]]
+    assert [x for x in labels if "twin" not in x] == [
+        *usual,
+        "ils",
+        *(f"{x} (no LS)" for x in usual),
+    ]
+    assert twins[:5] == ["as", "acs", "mmas", "ras", "acs-lh"]
+    assert twins[5:] == [f"{label} (no LS)" for label in twins[:5]]
     warnings = " ".join(found.statistics()[0]["warnings"])
     for words in ("first solution was already the best", "identical solutions", "hardly updated"):
         assert words in warnings

@@ -44,7 +44,7 @@ def test_the_page_works_offline_in_a_browser(awkward, tmp_path):
             table.locator("th").nth(5).click()
             assert list(map(float, column.all_inner_texts())) == expected != before
         assert (
-            page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 7
+            page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 9
         )
         assert all(name in page.inner_text("body") for name in NAMES[:4])
     assert [url for url in requests if not url.startswith("data:")] == [address]
@@ -65,6 +65,7 @@ def test_the_latex_compiles(awkward, tmp_path):
     text = (tmp_path / "report.tex").read_text()
     assert r"a\_b\% & " in text
     assert r"\toprule" in text
+    assert text.count(r"\includegraphics") == len(list(tmp_path.glob("report-files/*.pdf"))) == 9
     assert r"\textbf{23/24}" in text
 
 

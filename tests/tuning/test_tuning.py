@@ -13,9 +13,9 @@ from mhbench.core.record import Outcome
 from mhbench.running.configuration import resolve
 from mhbench.running.plan import Plan
 from mhbench.tuning import race
-from mhbench.tuning.objectives import score
+from mhbench.tuning.objectives import as_gap, score
 from mhbench.tuning.space import Space
-from mhbench.tuning.validation import _pairs
+from mhbench.tuning.validation import fresh_pairs
 
 
 class Dials(mhbench.Algorithm):
@@ -66,7 +66,7 @@ def test_validation_shares_no_seed_or_instance_with_the_race():
     raced = list(itertools.islice(setup.pairs(), 200))
     assert raced[:7] != [(index, raced[0][1]) for index, _ in raced[7:14]]
     for trained, held in zip(
-        zip(*raced, strict=True), zip(*_pairs(setup, 3), strict=True), strict=True
+        zip(*raced, strict=True), zip(*fresh_pairs(setup, 3), strict=True), strict=True
     ):
         assert set(trained).isdisjoint(held)
 
@@ -203,6 +203,31 @@ def test_constraints_test_instances_and_the_ablation():
     for text in ("low < hihg", "__import__('os')", "low"):
         with pytest.raises(mhbench.InputError, match="constraint"):
             tune(Window, constraints=[text])
+
+
+class Needle(mhbench.Algorithm):
+    """Of its many dials, only the last matters."""
+
+    __annotations__ = dict.fromkeys([*"abcdefg", "miss"], int)
+    a, b, c, d, e, f, g = (mhbench.param(0, low=0, high=100) for _ in range(7))
+    miss = mhbench.param(40, low=0, high=40)
+
+    def solve(self, run):
+        run.report([run.instance + self.miss])
+
+
+@pytest.mark.parametrize("sampler", ["tpe", "random"])
+def test_the_ablation_leads_with_the_change_that_matters(sampler):
+    tuning = tune(Needle, trials=8, sampler=sampler)
+    assert tuning.ablation[1]["change"] == f"miss={tuning.best_params['miss']}"
+    assert tuning.ablation[1]["score"] == tuning.ablation[-1]["score"]
+
+
+@pytest.mark.parametrize("objective", ["anytime", "primal-integral", "excess"])
+def test_a_score_is_shown_as_a_gap_in_per_cent(objective):
+    # A cost of 125 against 100, from the start, is a gap of 20 %.
+    outcome = Outcome("ok", 125.0, trace="[[0, 0, 125, null]]")
+    assert as_gap(objective, score(objective, outcome, 100.0, Budget(1.0))) == pytest.approx(0.2)
 
 
 def test_nothing_is_saved_after_the_advice_to_keep_the_defaults(cli, tmp_path):

@@ -7,7 +7,7 @@ import numpy as np
 
 from mhbench.analysis.comparison import Comparison
 from mhbench.core.budget import Budget
-from mhbench.core.record import RunRecord, cost_trace, slack
+from mhbench.core.record import NEGLIGIBLE, RunRecord, cost_trace, slack
 
 SECONDS, EVALUATIONS, COST, BOUND = range(4)
 
@@ -31,6 +31,30 @@ def effort_to_target(comparison: Comparison, run: RunRecord, target: float) -> f
         if p[COST] is not None and p[COST] <= target + 2 * margin
     )
     return next((float(point[column]) for point in reached), None)
+
+
+def expected_effort(comparison: Comparison, label: str, over: float) -> tuple[float, int]:
+    """The expected running time to within the excess `over`, and how many runs got there.
+
+    It is all the runs' effort over their successes, each instance weighing the same. A run that
+    does not get there is charged its budget.
+    """
+    spent, successes, count, budget = 0.0, 0.0, 0, comparison.budget
+    for run in comparison.runs_of(label):
+        weight, best = (
+            1 / len(comparison.cells[label, run.instance]),
+            comparison.targets.get(run.instance),
+        )
+        effort = None
+        if best is not None:
+            unit = abs(best) if abs(best) > NEGLIGIBLE else 1.0
+            effort = effort_to_target(comparison, run, best + over * unit)
+        if effort is not None:
+            successes, count = successes + weight, count + 1
+        elif budget.time and run.evaluations == budget.evaluations:
+            effort = run.seconds  # The other limit came first.
+        spent += weight * (axis(budget)[1] if effort is None else effort)
+    return (spent / successes if count else math.inf), count
 
 
 def curves(run: RunRecord, efforts: Any) -> tuple[Any, Any]:

@@ -6,8 +6,7 @@ from collections.abc import Iterator, Sequence
 from statistics import median
 
 from mhbench.analysis.anytime import COST, EVALUATIONS
-from mhbench.analysis.comparison import Comparison
-from mhbench.analysis.statistics import LEVEL
+from mhbench.analysis.comparison import LEVEL, Comparison
 from mhbench.core import registry
 from mhbench.core.record import RunRecord, slack
 from mhbench.core.referee import DOUBT
@@ -20,6 +19,7 @@ _MOST_NOTES = 5
 def cautions(comparison: Comparison, labels: Sequence[str], instances: Sequence[str]) -> list[str]:
     """`labels` and `instances` are those that the tests use."""
     found = [*_evidence(comparison, labels, len(instances)), *_gaps(comparison, len(instances))]
+    found += [*_unequal_seeds(comparison, labels, instances), *filter(None, [comparison.caveat])]
     if len(labels) > 1:
         found += [*_first_was_best(comparison), *_identical(comparison, labels)]
     return [*found, *_untrained(comparison, labels), *_origins(comparison), *_notes(comparison)]
@@ -66,6 +66,22 @@ def _gaps(comparison: Comparison, count: int) -> Iterator[str]:
         )
 
 
+def _unequal_seeds(
+    comparison: Comparison, labels: Sequence[str], instances: Sequence[str]
+) -> Iterator[str]:
+    counts = {x: [len(comparison.cells[x, name]) for name in instances] for x in labels}
+    if len(instances) < 2 or len(set(map(tuple, counts.values()))) < 2:
+        return
+    spans = [
+        f"{min(own)}{f' to {max(own)}' * (max(own) > min(own))} for {label}"
+        for label, own in counts.items()
+    ]
+    yield (
+        f"The seeds on an instance are unequal in number: {listing(spans)}. Each test uses as many "
+        "of one algorithm's as of the other's, and the means use all. Run the missing seeds."
+    )
+
+
 def _own_notes(comparison: Comparison) -> Iterator[tuple[RunRecord, str]]:
     """The runs' notes, other than those on how their instances were read."""
     for run in comparison.runs:
@@ -81,12 +97,15 @@ def _notes(comparison: Comparison) -> Iterator[str]:
         yield f"The runs have {plural(len(counts) - _MOST_NOTES, 'other note')}; --json has all."
 
 
-def _harder(comparison: Comparison) -> str:
+def harder_instances(comparison: Comparison) -> str:
     hard = f"{comparison.problem}-hard"
     offered = hard in registry.entries("suite") and not comparison.suite.startswith(hard)
-    advice = f"--instances {hard}" if offered else "harder instances"
+    return f"--instances {hard}" if offered else "harder instances"
+
+
+def _harder(comparison: Comparison) -> str:
     searching = any(about["params"].get("local_search") for about in comparison.algorithms.values())
-    return advice + ", or local_search=false" * searching
+    return harder_instances(comparison) + ", or local_search=false" * searching
 
 
 def _first_was_best(comparison: Comparison) -> Iterator[str]:
@@ -128,14 +147,10 @@ def _untrained(comparison: Comparison, labels: Sequence[str]) -> Iterator[str]:
     for label in labels:
         runs = [run for run in comparison.runs_of(label) if run.gap is None or run.gap > 1e-9]
         counts = [run._trail_updates for run in runs if run._trail_updates is not None]
-        control = comparison.algorithms[label]["name"] in (
-            "greedy",
-            "restarts",
-            "exact",
-            "lh",
-            "mip",
-        )
-        if not control and 2 * len(counts) > len(runs) and median(counts) < _FEW_UPDATES:
+        # Any algorithm may build on even trails, and one that proves bounds may have ants aside.
+        unbounded = all(run.lower_bound is None for run in runs)
+        learns = comparison.algorithms[label]["params"].get("learning", any(counts) and unbounded)
+        if learns and 2 * len(counts) > len(runs) and median(counts) < _FEW_UPDATES:
             typical[label] = round(median(counts))
     if typical:
         yield (

@@ -7,9 +7,12 @@ from functools import cached_property
 from typing import Any
 
 from mhbench.core.budget import Budget
-from mhbench.core.record import RunRecord, excess, slack
+from mhbench.core.record import RunRecord, beats_reference, excess, slack
 from mhbench.core.suite import Case
-from mhbench.core.text import plural
+from mhbench.core.text import listing, plural
+
+LEVEL = 0.05
+"""The chance of a false verdict that the tests allow."""
 
 FAILED_EXCESS = 1.0
 """The least excess charged to a run that gave no solution."""
@@ -37,12 +40,21 @@ class Comparison:
     baseline: str = ""
     superseded: set[str] = dataclasses.field(default_factory=set)
     """Labels and instances that meant something else in another store."""
+    caveat: str = ""
+    aside: bool = False
+    """Whether it only backs up another comparison, so that a few lines may sum it up."""
+    tuning: Mapping[str, Any] | None = None
+    """If the algorithms were tuned first: on which `instances`, and with how many `runs`."""
+    plans: list[Mapping[str, Any]] = dataclasses.field(default_factory=list)
+    """The stored plans that it was made from."""
 
     @property
     def heading(self) -> str:
         seeds = plural(len({run.seed for run in self.runs}), "seed")
         facts = f"{self.problem}, {plural(len(self.cases), 'instance')}, {seeds}, {self.budget}"
-        return f"{self.title + ': ' if self.title else ''}{self.suite} ({facts})"
+        parts = self.suite.split(",")
+        suite = listing(parts, most=3) if len(parts) > 3 else self.suite
+        return f"{self.title + ': ' if self.title else ''}{suite} ({facts})"
 
     @cached_property
     def cells(self) -> dict[tuple[str, str], list[RunRecord]]:
@@ -51,6 +63,27 @@ class Comparison:
         for run in self.runs:
             cells.setdefault((run.label, run.instance), []).append(run)
         return cells
+
+    @cached_property
+    def twins(self) -> dict[str, str]:
+        """For each label that learns, the one that differs only in `learning=false`, if any."""
+        idle = [
+            (label, about["name"], about["params"] | {"learning": True})
+            for label, about in self.algorithms.items()
+            if about["params"].get("learning") is False
+        ]
+        return {
+            label: twin
+            for label, about in self.algorithms.items()
+            for twin, name, params in idle
+            if (name, params) == (about["name"], about["params"])
+        }
+
+    @property
+    def contestants(self) -> list[str]:
+        """The labels that are ranked: all but the twins that the harness added."""
+        added = {twin for twin in self.twins.values() if self.algorithms[twin].get("twin_of")}
+        return [label for label in self.algorithms if label not in added - {self.baseline}]
 
     @cached_property
     def found(self) -> dict[str, float]:
@@ -98,6 +131,15 @@ class Comparison:
                 over = self.excess_of(run.instance, run.objective)
                 worst[run.instance] = max(worst[run.instance], 2 * over)
         return worst
+
+    @cached_property
+    def records(self) -> list[RunRecord]:
+        """For each instance whose best known value was beaten, the run that did best."""
+        best: dict[str, RunRecord] = {}
+        for run in self.runs:
+            if beats_reference(run) and self.sign * run.objective <= self.found[run.instance]:  # type: ignore[operator]
+                best.setdefault(run.instance, run)
+        return list(best.values())
 
     def excess_of(self, instance: str, objective: float, tolerance: float = 0.0) -> float:
         """The shortfall from the instance's target; zero if only rounding parts the two."""

@@ -1,18 +1,21 @@
 """Tests, effect sizes and intervals on plain arrays. `docs/statistics.md` gives the reasons."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from scipy import stats
 
-LEVEL = 0.05
 _RESAMPLES = 2000
 _TAIL = 0.01
 """Less than 2.5 %, since a small sample seldom shows how long a tail is."""
-_EXACT_UP_TO = 60
+_EXACT_UP_TO = 200
+_EXACT_UNPAIRED_UP_TO = 60
 _NORMAL_FROM = 2000
+_SHUFFLES, _CELLS_AT_ONCE = 9999, 1_000_000
+_FEW_UNTIED = 30
+"""A sample with fewer values than this outside the largest tie is too lumpy for the normal law."""
 
 
 def holm(p_values: Sequence[float], family: int | None = None) -> list[float]:
@@ -25,24 +28,55 @@ def holm(p_values: Sequence[float], family: int | None = None) -> list[float]:
     return adjusted
 
 
+def _by_shuffling(ranks: Any, statistic: Callable[[Any], Any]) -> float:
+    """How often shuffling `ranks` along its last axis gives as large a statistic. It is seeded."""
+    rng, seen, larger = np.random.default_rng(0), statistic(ranks[None])[0], 0
+    batch = max(1, _CELLS_AT_ONCE // ranks.size)
+    for done in range(0, _SHUFFLES, batch):
+        copies = np.broadcast_to(ranks, (min(batch, _SHUFFLES - done), *ranks.shape))
+        larger += int((statistic(rng.permuted(copies, axis=-1)) >= seen * (1 - 1e-12)).sum())
+    return (larger + 1) / (_SHUFFLES + 1)
+
+
+def mean_ranks(samples: Sequence[Any], paired: bool) -> Any:
+    """Each sample's mean rank: within each pairing, or else among all the values."""
+    if paired:
+        return stats.rankdata(samples, axis=0).mean(axis=1)
+    sizes = np.array(list(map(len, samples)))
+    return np.add.reduceat(stats.rankdata(np.concatenate(samples)), sizes.cumsum() - sizes) / sizes
+
+
 def friedman(scores: Any) -> tuple[Any, float | None]:
     """Each column's mean rank over the rows, and the p-value; None with under three columns."""
-    ranks = stats.rankdata(scores, axis=1).mean(axis=0)
+    ranks = stats.rankdata(scores, axis=1)
+    means, telling = mean_ranks(scores.T, paired=True), ranks[(ranks != ranks[:, :1]).any(axis=1)]
     if scores.shape[1] < 3:
-        return ranks, None
-    if (scores == scores[:, :1]).all():
-        return ranks, 1.0
-    return ranks, float(stats.friedmanchisquare(*scores.T).pvalue)
+        return means, None
+    if not len(telling):
+        return means, 1.0
+    if len(telling) <= _EXACT_UP_TO and not np.diff(np.sort(telling), axis=1).all():
+        return means, _by_shuffling(telling, lambda drawn: (drawn.sum(axis=1) ** 2).sum(axis=1))
+    return means, float(stats.friedmanchisquare(*scores.T).pvalue)
 
 
 def kruskal(samples: Sequence[Any]) -> tuple[Any, float | None]:
     """Each sample's mean rank among all values, and the p-value; None with under three samples."""
-    values = np.concatenate(samples)
-    parts = np.split(stats.rankdata(values), np.cumsum([len(sample) for sample in samples])[:-1])
-    ranks = np.array([part.mean() for part in parts])
+    ranks, sizes = stats.rankdata(np.concatenate(samples)), np.array(list(map(len, samples)))
+    starts, means = sizes.cumsum() - sizes, mean_ranks(samples, paired=False)
     if len(samples) < 3:
-        return ranks, None
-    return ranks, 1.0 if (values == values[0]).all() else float(stats.kruskal(*samples).pvalue)
+        return means, None
+    if (ranks == ranks[0]).all():
+        return means, 1.0
+    if _lumpy(ranks, sizes.min()):
+        return means, _by_shuffling(
+            ranks, lambda drawn: (np.add.reduceat(drawn, starts, axis=1) ** 2 / sizes).sum(axis=1)
+        )
+    return means, float(stats.kruskal(*samples).pvalue)
+
+
+def _lumpy(ranks: Any, smallest: int) -> bool:
+    largest_tie = np.unique(ranks, return_counts=True)[1].max()
+    return bool(smallest * (1 - largest_tie / len(ranks)) < _FEW_UNTIED)
 
 
 def wilcoxon(differences: Any) -> tuple[float, float]:
@@ -51,25 +85,42 @@ def wilcoxon(differences: Any) -> tuple[float, float]:
     if len(differences) < 2:
         return 1.0, float(np.sign(differences).sum())
     ranks = stats.rankdata(np.abs(differences))
-    effect = float(np.sign(differences) @ ranks / ranks.sum())
+    signed = float(np.sign(differences) @ ranks)
+    effect = signed / float(ranks.sum())
     if len(ranks) > _EXACT_UP_TO:
-        return float(stats.wilcoxon(differences, correction=True, method="approx").pvalue), effect
+        # The sum moves in steps of twice a rank, which are long where many ranks are tied.
+        spread = math.sqrt(ranks @ ranks)
+        return min(1.0, float(2 * stats.norm.sf((abs(signed) - ranks.min()) / spread))), effect
     # The chance of each sum of positive ranks. Doubled, tied ranks are whole numbers too.
     doubled = np.rint(2 * ranks).astype(int)
-    chances = np.zeros(doubled.sum() + 1)
+    smaller = min(doubled[differences > 0].sum(), doubled[differences < 0].sum())
+    chances = np.zeros(smaller + 1)
     chances[0] = 1.0
     for rank in doubled:
         chances[rank:] = chances[rank:] + chances[:-rank]
-    smaller = min(doubled[differences > 0].sum(), doubled[differences < 0].sum())
-    return min(1.0, float(2 * chances[: smaller + 1].sum() / chances.sum())), effect
+    return min(1.0, float(2 * chances.sum() / 2.0 ** len(ranks))), effect
 
 
 def mann_whitney(first: Any, second: Any) -> tuple[float, float]:
     """The two-sided p-value and the rank-biserial correlation of two unpaired samples."""
-    if (np.concatenate([first, second]) == first[0]).all():
+    ranks, count = stats.rankdata(np.concatenate([first, second])), len(first)
+    if (ranks == ranks[0]).all():
         return 1.0, 0.0
-    result = stats.mannwhitneyu(first, second)
-    return float(result.pvalue), float(2 * result.statistic / (len(first) * len(second)) - 1)
+    middle = count * (len(ranks) + 1) / 2
+    away = float(ranks[:count].sum() - middle)
+    effect = 2 * away / (count * len(second))
+    if len(ranks) <= _EXACT_UNPAIRED_UP_TO:
+        # ways[k, s] counts the sets of k doubled ranks whose sum is s.
+        doubled = np.rint(2 * ranks).astype(int)
+        ways = np.zeros((count + 1, doubled.sum() + 1))
+        ways[0, 0] = 1.0
+        for rank in doubled:
+            ways[1:, rank:] = ways[1:, rank:] + ways[:-1, :-rank]
+        extreme = np.abs(np.arange(ways.shape[1]) - 2 * middle) >= 2 * abs(away)
+        return float(ways[count, extreme].sum() / ways[count].sum()), effect
+    if _lumpy(ranks, min(count, len(second))):
+        return _by_shuffling(ranks, lambda x: np.abs(x[:, :count].sum(axis=1) - middle)), effect
+    return float(stats.mannwhitneyu(first, second).pvalue), effect
 
 
 def interval(first: Any, second: Any = None) -> list[float] | None:

@@ -55,7 +55,9 @@ def gather(stores: Sequence[Store], plans: Sequence[Mapping[str, Any]]) -> list[
     for plan in plans:
         machine = plan["machine"] if len(stores) == 1 else ""
         key = plan["title"], plan["problem"], plan["suite"], Budget(**plan["budget"]), machine
-        groups.setdefault(key, []).append(plan)
+        # What one tuning held out, another may have trained on.
+        trained = (plan.get("tuning") or {}).get("instances", ())
+        groups.setdefault((*key, *trained), []).append(plan)
     parts = (
         part for group in groups.values() for part in (*_by_kind_of_digest(group), *_opaque(group))
     )
@@ -100,6 +102,9 @@ def _merge(stores: Sequence[Store], plans: Sequence[Mapping[str, Any]]) -> Compa
         commands=[],
         sign=latest.get("sign", 1),
         baseline=latest.get("baseline", ""),
+        caveat=latest.get("caveat", ""),
+        aside=all(plan.get("aside") for plan in plans),
+        tuning=latest.get("tuning"),
     )
     # For each instance and label, each seed's machine.
     wanted: dict[tuple[str, str], dict[int, str]] = {}
@@ -112,6 +117,8 @@ def _merge(stores: Sequence[Store], plans: Sequence[Mapping[str, Any]]) -> Compa
         same = [c["name"] for c in plan["cases"] if c["digest"] == cases[c["name"]]["digest"]]
         if current and plan["command"] not in comparison.commands:
             comparison.commands.append(plan["command"])
+        if current and same:
+            comparison.plans.append(plan)
         if len(stores) > 1:
             comparison.superseded |= {a["label"] for a in plan["algorithms"]} - set(current)
             comparison.superseded |= {c["name"] for c in plan["cases"]} - set(same)

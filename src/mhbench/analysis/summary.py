@@ -50,6 +50,8 @@ def _measured(comparison: Comparison, label: str) -> dict[str, Any]:
     return {
         "algorithm": label,
         "published": False,
+        "published_budget": None,
+        "twin_of": next((x for x, twin in comparison.twins.items() if twin == label), None),
         "runs": len(runs),
         "failed": sum(run.status != "ok" for run in runs),
         "hits": sum(excess <= 0 for cell in excesses for excess in cell),
@@ -79,6 +81,8 @@ def _published(comparison: Comparison, label: str) -> dict[str, Any]:
     return {
         "algorithm": label,
         "published": True,
+        "published_budget": "; ".join(dict.fromkeys(r.budget for _, r in results if r.budget)),
+        "twin_of": None,
         "runs": len(results),
         "failed": 0,
         "hits": sum(excess <= 0 for excess in excesses),

@@ -23,8 +23,9 @@ from mhbench.kernels.compiling import renew_kernels
 from mhbench.reading.instances import load
 from mhbench.reading.scripts import find_problem
 from mhbench.running.configuration import usual
+from mhbench.running.default_plans import plans_for
 from mhbench.running.local import LocalRunner
-from mhbench.running.plan import Plan, plans_for
+from mhbench.running.plan import Plan
 from mhbench.running.provenance import provenance
 from mhbench.running.session import Session
 from mhbench.running.store import Store
@@ -114,6 +115,8 @@ def compare(
     problem: Any = None,
     seeds: int | Iterable[int] | None = None,
     baseline: str | None = None,
+    twins: bool | None = None,
+    tune: int | None = None,
     time: float | None = None,
     evaluations: int | None = None,
     jobs: int | None = None,
@@ -128,19 +131,31 @@ def compare(
     """Run every algorithm on every instance with every seed, each in a worker process.
 
     `instances` is anything that `load` takes. `algorithms` lists specs, classes, objects or
-    functions, or maps labels to them. With none, the usual ones and the controls run, with local
-    search and without. `seeds` is a count (3) or the seeds themselves. Tests are of all pairs,
-    or of each algorithm against the one labelled `baseline`. With a
-    `store`, runs are kept there, and only the missing ones are done. `timeout` (seconds) and
+    functions, or maps labels to them. With none, the usual ones, their twins and the simple rivals
+    run, with local search and without. `twins` says whether each algorithm that learns is also run
+    with `learning=false`. `seeds` is a count (3) or the seeds themselves. Tests are of all pairs,
+    or of each algorithm against the one labelled `baseline`. `tune` first gives each algorithm that
+    many runs of tuning on 60 % of the instances, and compares on the rest.
+
+    With a `store`, runs are kept there, and only the missing ones are done. `timeout` (seconds) and
     `memory` (megabytes) replace the usual limits at which a run is killed.
     """
-    plans = plans_for(instances, problem, algorithms, seeds, time, evaluations, None, baseline)
+    plans = plans_for(
+        instances, problem, algorithms, seeds, time, evaluations, None, baseline, twins
+    )
+    study = Study(plans).tuned_with(tune)
     with Session(store, jobs, scheduler, timeout, memory, progress) as session:
-        return carry_out(session, Study(plans), force, retry_failed)
+        return carry_out(session, study, force, retry_failed)
 
 
 def carry_out(session: Session, study: Study, force: bool, retry_failed: bool) -> Results:
-    done = [session.carry_out(plan, force, retry_failed) for plan in study.plans]
+    done = []
+    for plan in study.plans:
+        if plan.tune_runs:
+            from mhbench.tuning.equal import tuned
+
+            plan = tuned(session, plan)
+        done.append(session.carry_out(plan, force, retry_failed))
     results = Results([found for plan in done for found in gather([session.store], [plan])])
     for setup, output in study.tunings:
         from mhbench.tuning.tune import run_tuning

@@ -14,7 +14,7 @@ from mhbench.core import registry
 from mhbench.core.errors import InputError, unknown
 from mhbench.core.params import show
 from mhbench.core.suite import Suite
-from mhbench.reading.files import check_writable, protect
+from mhbench.reading.files import check_writable, protect, read_text
 from mhbench.reading.instances import load
 from mhbench.reading.scripts import find_problem, is_file_spec
 from mhbench.reading.settings_file import read_toml
@@ -34,6 +34,7 @@ _SHARED: dict[str, Any] = {
     "evaluations": int,
 }
 _COMPARE = _SHARED | {"algorithms": list, "seeds": (int, list), "baseline": str}
+_COMPARE |= {"twins": bool, "tune_runs": int}
 _TUNE = _SHARED | {"algorithm": str, "trials": int, "seed": int, "ranges": dict, "objective": str}
 _TUNE |= {
     "sampler": str,
@@ -45,6 +46,7 @@ _TUNE |= {
 _TOP = _COMPARE | {"store": str, "programs": dict, "compare": (list, dict), "tune": (list, dict)}
 _ALGORITHM = {"spec": str, "label": str, "params": dict, "grid": dict}
 _WORDS = {str: "text", int: "a whole number", float: "a number", list: "a list", dict: "a table"}
+_WORDS[bool] = "true or false"
 
 
 @dataclasses.dataclass
@@ -53,6 +55,14 @@ class Study:
     tunings: list[tuple[Setup, Path | None]] = dataclasses.field(default_factory=list)
     """Each tuning, and where its best settings go."""
     store: Path | None = None
+
+    def tuned_with(self, runs: int | None) -> "Study":
+        """Have every algorithm of its comparisons tuned first, with this many runs."""
+        for plan in self.plans if runs is not None else ():
+            from mhbench.tuning.equal import ask_for_tuning  # It loads Optuna, which is slow.
+
+            ask_for_tuning(plan, runs)
+        return self
 
 
 def read_study(path: Path) -> Study:
@@ -179,10 +189,17 @@ class _Reader:
         chosen = configs if "algorithms" in section else None
         budget = section.get("time"), section.get("evaluations")
         plan = Plan(self._suite(section), None, chosen, section.get("seeds", 3), *budget)
-        plan.command = shlex.join(["mhbench", "run", str(self._path)])
+        plan.given_command = shlex.join(["mhbench", "run", str(self._path)])
+        plan.study_text, plan.options = read_text(self._path), self._options(section)
         plan.test_against(section.get("baseline"))
         plan.title, plan.swept = section.get("title", ""), swept
-        return plan
+        if section.get("twins"):
+            plan.add_twins()
+        return Study([plan]).tuned_with(section.get("tune_runs")).plans[0]
+
+    def _options(self, section: Mapping[str, Any]) -> dict[str, Any]:
+        """How the instances were read, for the commands and studies that repeat a plan."""
+        return section.get("options", {}) | {"references": self._file(section.get("references"))}
 
     def _expand(self, table: Any) -> Iterator[tuple[Configuration, Sequence[str]]]:
         _check(table, _ALGORITHM)
@@ -218,4 +235,5 @@ class _Reader:
             test = self._suite(
                 {**section, "instances": section["test_instances"], "references": None}
             )
+        plan.options = self._options(section)
         return Setup(plan, test_instances=test, **{key: section[key] for key in keys})

@@ -9,10 +9,13 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from mhbench.analysis.comparison import Comparison
+from mhbench.analysis.wording import findings, in_brief
 from mhbench.core.problem import Table
 from mhbench.core.record import RunRecord, excess, slack
 from mhbench.core.text import printable
-from mhbench.reports import tables
+from mhbench.reports import cells, tables, tuning_tables
+from mhbench.reports.labels import plain_names
 from mhbench.reports.result_set import ResultSet
 from mhbench.tuning.outcome import Tuning
 
@@ -26,7 +29,7 @@ class Display:
     def line(self, text: str = "", style: str = "", wrap: bool = True) -> None:
         self._console.print(Text(printable(text), style), soft_wrap=not wrap)
 
-    def grid(self, grid: tables.Grid) -> None:
+    def grid(self, grid: cells.Grid) -> None:
         """Numbers are never cut: columns that do not fit go on in another table."""
         widths = [
             max(
@@ -64,36 +67,45 @@ class Display:
             self.line(grid.note, "dim")
 
     def results(self, results: ResultSet, per_instance: bool) -> None:
-        for place, comparison in enumerate(results._comparisons):
+        for place, comparison in enumerate(results._leading_first):
             if place:
                 self.line()
             self.line(comparison.heading, "bold")
-            if per_instance:
-                self.grid(tables.instances(comparison))
-            self.grid(tables.summary(comparison))
-            reasons = tables.failures(comparison).rows
-            for label, status, reason, first, runs in reasons[:10]:
-                self.line(
-                    f"{label.text}: {runs.text} × {status.text} "
-                    f"(first on {first.text}): {reason.text}",
-                    "red",
-                )
-            if reasons:
-                self.line("--json or an HTML report has every failure, with tracebacks.", "dim")
-            self.line()
-            for warning in comparison.assessment["warnings"]:
-                self.line(f"Warning: {warning}", "yellow")
-            self.line(f"Verdict: {comparison.assessment['verdict']}", "bold")
+            if comparison.aside and not per_instance and (words := in_brief(comparison)):
+                self.line(words)
+            else:
+                self._comparison(comparison, per_instance)
         for tuning in results.tunings:
             self.line()
             self.tuning(tuning)
 
+    def _comparison(self, comparison: Comparison, per_instance: bool) -> None:
+        names = plain_names(comparison)
+        if comparison.tuning:
+            self.grid(tables.tuned(comparison, names))
+        if per_instance:
+            self.grid(tables.instances(comparison, names))
+        self.grid(tables.summary(comparison, names))
+        reasons = tables.failures(comparison, names).rows
+        for label, status, reason, first, runs in reasons[:10]:
+            self.line(
+                f"{label.text}: {runs.text} × {status.text} (first on {first.text}): {reason.text}",
+                "red",
+            )
+        if reasons:
+            self.line("--json or an HTML report has every failure, with tracebacks.", "dim")
+        self.line()
+        for warning in comparison.assessment["warnings"]:
+            self.line(f"Warning: {warning}", "yellow")
+        for place, finding in enumerate(findings(comparison, comparison.assessment, names)):
+            self.line(f"{'- ' if place else 'Verdict: '}{finding}", "bold")
+
     def tuning(self, tuning: Tuning) -> None:
-        grid = tables.tuning(tuning)
+        grid = tuning_tables.settings(tuning)
         self.line(grid.title, "bold")
         self.grid(grid)
         if tuning.ablation:
-            self.grid(tables.ablation(tuning))
+            self.grid(tuning_tables.ablation(tuning))
         if failures := [reason for trial in tuning.trials for reason in trial["failures"]]:
             self.line(
                 f"{len(failures)} runs failed and were penalised. The first: {failures[0]}", "red"
@@ -101,12 +113,14 @@ class Display:
         self.line()
         self.line(tuning.validation["verdict"], "bold")
         self.line(f"Use: {tuning.recommended or tuning.spec}", "bold", wrap=False)
-        self.line("To compare the winner with the defaults:")
+        unseen = tuning.validation["unseen_instances"]
+        where = "instances that tuning left out" if unseen else "other seeds of the same instance"
+        self.line(f"To compare the winner with the defaults, on {where}:")
         self.line(tuning.command, wrap=False)
 
     def table(self, table: Table) -> None:
         rows = [list(map(_cell, row)) for row in table.rows]
-        self.grid(tables.Grid(table.title, list(map(printable, table.columns)), rows))
+        self.grid(cells.Grid(table.title, list(map(printable, table.columns)), rows))
 
     def notes(self, notes: Sequence[str]) -> None:
         for note in notes:
@@ -129,17 +143,17 @@ class Display:
         self.line()
         value, bound = ("Cost ", "Lower") if run._sign > 0 else ("Value", "Upper")
         self.line(
-            f"{value}        {tables.amount(run.objective).text}  (checked by the referee)", "bold"
+            f"{value}        {cells.amount(run.objective).text}  (checked by the referee)", "bold"
         )
         if run.lower_bound is None or run.gap is None:
             self.line(f"{bound} bound  none: {run.label} proves no bound")
         else:
-            gap = f"duality gap {tables.percent(run.gap).text} %"
+            gap = f"duality gap {cells.percent(run.gap).text} %"
             quality = "proven optimal" if run.gap <= 1e-9 else gap
-            self.line(f"{bound} bound  {tables.amount(run.lower_bound).text}  ({quality})")
+            self.line(f"{bound} bound  {cells.amount(run.lower_bound).text}  ({quality})")
         if (known := run.reference) is not None:
             same = abs(run.objective - known.value) <= slack(known.value, known)
-            over = tables.percent(
+            over = cells.percent(
                 0.0 if same else excess(run._sign * run.objective, run._sign * known.value)
             )
             title = "Optimum    " if known.proven else "Best known "
@@ -150,7 +164,7 @@ class Display:
         self.line(f"Effort       {run.seconds:.3f} CPU s, {run.evaluations:,} evaluations")
 
 
-def _cell(value: Any) -> tables.Cell:
+def _cell(value: Any) -> cells.Cell:
     if isinstance(value, float | int) and not isinstance(value, bool):
-        return tables.number(value, 2 if isinstance(value, float) else 0)
-    return tables.name("" if value is None else value)
+        return cells.number(value, 2 if isinstance(value, float) else 0)
+    return cells.name("" if value is None else value)

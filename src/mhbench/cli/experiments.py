@@ -25,7 +25,7 @@ def compare(
         typer.Option(
             metavar="SPEC,SPEC",
             help="Such as acs,mmas:ants=10,my.py:Mine. "
-            "[default: the usual six and two controls, with local search and without]",
+            "[default: the usual six and three simple rivals, with local search and without]",
         ),
     ] = None,
     seeds: Annotated[
@@ -33,6 +33,23 @@ def compare(
         typer.Option(metavar="N", help="Runs of each algorithm on each instance. [default: 3]"),
     ] = None,
     baseline: options.Baseline = None,
+    twins: Annotated[
+        bool | None,
+        typer.Option(
+            "--twins/--no-twins",
+            help="Also run each algorithm that learns with learning=false, and say if it helped. "
+            "[default: on, unless --algorithms is given]",
+            show_default=False,
+        ),
+    ] = None,
+    tune: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            help="First tune each algorithm with N runs on 60 % of the instances; "
+            "compare on the rest.",
+        ),
+    ] = None,
     time: options.Time = None,
     evaluations: options.Evaluations = None,
     store: options.StoreFile = None,
@@ -49,12 +66,13 @@ def compare(
     with command() as stream:
         from mhbench.api.functions import carry_out
         from mhbench.api.study_file import Study
-        from mhbench.running.plan import plans_for
+        from mhbench.running.default_plans import plans_for
         from mhbench.running.session import Session
 
         plans = plans_for(
-            instances, problem, algorithms, seeds, time, evaluations, reading, baseline
+            instances, problem, algorithms, seeds, time, evaluations, reading, baseline, twins
         )
+        study = Study(plans).tuned_with(tune)
         suite = plans[0].suite
         notes = Counter(note for case in suite.cases for note in case.notes)
         known = sum(count for note, count in notes.items() if note.startswith("recognised"))
@@ -66,7 +84,7 @@ def compare(
             say(f"{known} of {len(suite.cases)}: recognised as public instances")
         with Session(store_or_default(store), **running, progress=True) as session:
             _check(output)
-            results = carry_out(session, Study(plans), force, retry_failed)
+            results = carry_out(session, study, force, retry_failed)
         _finish(results, session.store, stream, json, per_instance, output)
 
 
@@ -124,7 +142,8 @@ def report(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="Only convergence, ecdf, profiles, ranks, gaps, factors, sweeps or tuning.",
+            help="Only convergence, boxes, runtimes, ecdf, profiles, ranks, gaps, factors, sweeps "
+            "or tuning.",
         ),
     ] = None,
 ) -> None:

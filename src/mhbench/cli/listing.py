@@ -32,7 +32,7 @@ def list_plugins(
 
 
 def _table(display: Any, header: list[str], rows: list[list[Any]]) -> None:
-    from mhbench.reports.tables import Grid, name
+    from mhbench.reports.cells import Grid, name
 
     if rows:
         display.grid(

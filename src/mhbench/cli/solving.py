@@ -1,5 +1,6 @@
 """`mhbench solve` and `mhbench template`."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
@@ -10,6 +11,7 @@ from mhbench.cli.output import command, say, written_first
 from mhbench.core.errors import InputError, Interrupted
 
 if TYPE_CHECKING:
+    from mhbench.core.record import RunRecord
     from mhbench.core.suite import Case
 
 
@@ -34,7 +36,7 @@ def solve(
     with command() as stream:
         import mhbench
         from mhbench.cli.display import Display
-        from mhbench.core.record import to_json
+        from mhbench.core.record import beats_reference, to_json
         from mhbench.reading.scripts import find_problem
         from mhbench.reports.design import Design
         from mhbench.reports.write import IMAGES, check_output
@@ -64,9 +66,27 @@ def solve(
                 Display(stream).run(run, design.tables)
                 Display(stream).notes(run.notes[len(case.notes) :])
             stream.flush()
+        if beats_reference(run):
+            _keep_record(run, "the JSON" if json else output)
         if json and not design.found:
             say(f"{run.status}: {run.message}")
         raise typer.Exit(130 if stopped else 0 if design.found else 1)
+
+
+def _keep_record(run: "RunRecord", kept_in: object) -> None:
+    """A timed run cannot be repeated exactly, so its solution is saved unless it already is."""
+    from mhbench.core.record import to_json
+    from mhbench.reading.files import write_file
+
+    if kept_in is None:
+        name = re.sub(r"[^\w.]+", "-", f"{run.instance[-60:]}-{run.objective:.10g}")
+        try:
+            write_file(kept_in := Path(f"mhbench-best-{name}.json"), to_json(run.to_dict()) + "\n")
+        except InputError as error:
+            say(f"This beats the best known value, but {error}. Here is the solution:")
+            say(to_json(run.solution))
+            return
+    say(f"This beats the best known value. The solution is in {kept_in}.")
 
 
 def show_reading(case: "Case", stream: TextIO, json: bool) -> None:

@@ -139,6 +139,13 @@ def slack(value: float, reference: Reference | None = None) -> float:
     return 1e-9 * max(abs(value), 1e-3) + (reference.tolerance if reference else 0.0)
 
 
+def beats_reference(run: RunRecord) -> bool:
+    """Whether the run is better than the best known value, by more than rounding."""
+    if run.objective is None or (known := run.reference) is None or known.proven:
+        return False
+    return run._sign * (known.value - run.objective) > slack(known.value, known)
+
+
 def to_json(value: Any) -> str:
     """Strict, compact JSON. NumPy values become plain ones."""
     return json.dumps(value, separators=(",", ":"), allow_nan=False, default=_plain)

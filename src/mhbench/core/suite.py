@@ -31,6 +31,8 @@ class Published:
     lower_bound: float | None = None
     tolerance: float = 0.0
     """How far rounding may have put `objective` from the true figure."""
+    budget: str = ""
+    """What it took, in words, such as "best of 20 runs of 165 s"."""
 
 
 @dataclass(frozen=True)
@@ -63,3 +65,8 @@ class Suite:
     independent: bool = True
     """False if the members are variations of one another."""
     interface: int = 1
+    caveat: str = ""
+    """What a reader of any comparison on this suite should know. It is shown as a warning."""
+    seconds_without_local_search: float | None = None
+    """Set it if local search alone solves the suite. A default comparison then leads with local
+    search off, at this CPU time, and only sums up the ties that it gives when on."""

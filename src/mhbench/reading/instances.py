@@ -6,7 +6,8 @@ import inspect
 import math
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +44,8 @@ def load(instances: Any, problem: Any = None, *, references: Any = None, **optio
     # These two are also for the file of references, whatever the instances are.
     shared = ("encoding", "decimal") if references is not None else ()
     plain = {name: value for name, value in options.items() if name not in shared}
-    parts = [_one(item, problem, options if _has_sheets(item) else plain) for item in items]
+    installed = cache(partial(registry.load, "suite"))  # Many members may be named of one.
+    parts = [_one(x, problem, options if _has_sheets(x) else plain, installed) for x in items]
     names = {find_problem(part.problem)[0] for part in parts}
     if problem is not None:
         names.add(find_problem(problem)[0])
@@ -68,6 +70,7 @@ def _merge(parts: list[Suite]) -> Suite:
         [case for part in parts for case in part.cases],
         seconds=max(part.seconds for part in parts),
         independent=all(part.independent for part in parts),
+        caveat=" ".join(dict.fromkeys(part.caveat for part in parts if part.caveat)),
     )
 
 
@@ -88,7 +91,16 @@ def _adapted(suite: Suite, options: Mapping[str, Any], named: bool = False) -> S
     return suite
 
 
-def _one(item: Any, problem: Any, options: Mapping[str, Any]) -> Suite:
+def names_instances(text: str) -> bool:
+    """Whether it has the look of a suite, a member or a path that `load` could find."""
+    if text.partition("/")[0] in registry.entries("suite") or ".py:" in text:
+        return True
+    return os.path.exists(text) or os.path.isfile(os.path.dirname(text)) or bool(glob.glob(text))
+
+
+def _one(
+    item: Any, problem: Any, options: Mapping[str, Any], installed: Callable[[str], Suite]
+) -> Suite:
     if isinstance(item, Suite):
         return _adapted(item, options)
     if not isinstance(item, str | os.PathLike):
@@ -99,6 +111,10 @@ def _one(item: Any, problem: Any, options: Mapping[str, Any]) -> Suite:
         case = item if isinstance(item, Case) else Case("instance", item)
         return _adapted(Suite(case.name, problem, [case]), options)
     text = os.fspath(item)
+    if "," in text and not os.path.exists(text):
+        parts = [part.strip() for part in text.split(",") if part.strip()]
+        if len(parts) > 1 and all(map(names_instances, parts)):
+            return load(parts, problem, **options)
     if not os.path.exists(text) and (spec := re.fullmatch(r"([^,]+\.py:\w+)(?:/(.+))?", text)):
         return _adapted(
             _member(_in_script(spec[1], problem), spec[1], spec[2]), options, named=True
@@ -106,10 +122,10 @@ def _one(item: Any, problem: Any, options: Mapping[str, Any]) -> Suite:
     head, _, member = text.partition("/")
     suites = registry.entries("suite")
     if isinstance(item, str) and head in suites and not os.path.isfile(text):
-        return _adapted(_member(registry.load("suite", head), head, member), options, named=True)
+        return _adapted(_member(installed(head), head, member), options, named=True)
     paths = [Path(text)] if os.path.exists(text) else _glob(text)
     if not paths and Path(text).parent.is_file():  # One of the instances that a file holds.
-        whole = _one(Path(text).parent, problem, options)
+        whole = _one(Path(text).parent, problem, options, installed)
         if chosen := [case for case in whole.cases if case.name == Path(text).as_posix()]:
             return Suite(text, problem, chosen)
     if not paths and "," in text:

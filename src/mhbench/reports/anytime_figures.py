@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mhbench.analysis.anytime import axis, curves, effort_to_target
+from mhbench.analysis.anytime import axis, curves, effort_to_target, expected_effort
 from mhbench.analysis.comparison import Comparison
 from mhbench.core.record import NEGLIGIBLE
 from mhbench.reports.style import Palette, excess_scale, plain_ticks
@@ -43,30 +43,49 @@ class AnytimeFigures:
             found[label] = above, below
         return found
 
-    def _time_axis(self, axes: Any) -> None:
+    def _time_axis(self, axes: Any, start: float | None = None) -> None:
         axes.set(xscale="log", xlabel=self._effort)
+        axes.set_xlim(min(start or self._grid[0], self._limit / 2) / 1.1, self._limit * 1.1)
         plain_ticks(axes.xaxis)
 
     def convergence(self, figure: Any) -> None:
-        bounded = [label for label in self._labels if np.isfinite(self._curves[label][1]).any()]
-        panels = figure.subplots(1, 2 if bounded else 1, squeeze=False)[0]
+        """A run with nothing yet is the worst, so a line starts once half the runs have."""
+        cost, bound = (
+            {
+                label: 100
+                * np.quantile(own[side], (0.25, 0.5, 0.75), axis=0, method="inverted_cdf")
+                for label, own in self._curves.items()
+            }
+            for side in (0, 1)
+        )
+        bound = {label: rows for label, rows in bound.items() if np.isfinite(rows[1]).any()}
         titles = ("Best cost above the {}, %", "Lower bound below the {}, %")
         if self._comparison.sign < 0:
             titles = ("Best value below the {}, %", "Upper bound above the {}, %")
-        for side, axes in enumerate(panels):
-            # A run with nothing yet counts as 100 % or the worst seen, and so stays in the mean.
-            shown = {x: self._curves[x][side] for x in (bounded if side else self._labels)}
-            worst = max(np.max(x, initial=1.0, where=np.isfinite(x)) for x in shown.values())
-            means = {
-                label: 100 * np.where(np.isfinite(rows), rows, worst).mean(axis=0)
-                for label, rows in shown.items()
-            }
-            for label, mean in means.items():
-                axes.plot(self._grid, mean, **self._palette.line(label, _POINTS))
-            self._time_axis(axes)
-            excess_scale(axes, np.max(list(means.values())), np.min(list(means.values())))
-            axes.set_ylabel(titles[side].format(self._comparison.against.partition(",")[0]))
-        figure.suptitle("Convergence: mean over all runs")
+        panels = figure.subplots(1, 2 if bound else 1, squeeze=False)[0]
+        for axes, quartiles, title in zip(panels, (cost, bound), titles, strict=False):
+            every = np.array(list(quartiles.values()))
+            excess_scale(axes, np.append(every[:, :2], every[:, 2, -1]))
+            for label, (low, median, high) in quartiles.items():
+                axes.plot(self._grid, median, **self._palette.line(label, _POINTS))
+                band = low, np.minimum(high, axes.get_ylim()[1]), np.isfinite(median)
+                colour = self._palette.colour(label)
+                axes.fill_between(self._grid, *band, color=colour, alpha=0.13, linewidth=0)
+            self._time_axis(axes, self._grid[np.isfinite(every[:, 1]).any(axis=0).argmax()])
+            axes.set_ylabel(title.format(self._comparison.against.partition(",")[0]))
+        figure.suptitle("Convergence: the median run, and a band for the middle half")
+        self._palette.legend(figure, self._labels)
+
+    def runtimes(self, figure: Any) -> None:
+        axes, places = figure.subplots(), range(len(_TARGETS))
+        for label in self._labels:
+            efforts = [expected_effort(self._comparison, label, over)[0] for over in _TARGETS]
+            axes.plot(places, np.maximum(efforts, self._floor / 10), **self._palette.line(label))
+        axes.axhline(self._limit, color="#777777", linestyle=":", linewidth=1)
+        axes.set_xticks(places, [f"{100 * target:g}" for target in _TARGETS])
+        axes.set(yscale="log", xlabel="Target: excess, %", ylabel=f"{self._effort}, expected")
+        plain_ticks(axes.yaxis)
+        figure.suptitle("Expected running time to each target; the dotted line is the budget")
         self._palette.legend(figure, self._labels)
 
     def ecdf(self, figure: Any) -> None:

@@ -16,6 +16,7 @@ from mhbench.core.errors import InputError, unknown
 from mhbench.reading.files import replacing
 from mhbench.reports import final_figures
 from mhbench.reports.anytime_figures import AnytimeFigures
+from mhbench.reports.labels import plain_names, short_names
 from mhbench.reports.result_set import ResultSet
 from mhbench.reports.style import Palette, short, styled
 from mhbench.tuning.outcome import Tuning
@@ -43,24 +44,44 @@ class Drawing:
             self.figure().savefig(buffer := io.BytesIO(), format="svg", metadata={"Date": None})
         return buffer.getvalue()
 
+    def save_untitled(self, path: Path) -> str:
+        """Write it as a PDF for a paper, and return its title, which belongs in the caption."""
+        with styled(), replacing(path) as file:
+            figure = self.figure()
+            title = figure.get_suptitle()
+            figure.suptitle("").set_in_layout(False)
+            figure.savefig(file, format="pdf", metadata={"CreationDate": None})
+        return title
 
-def palette_of(results: ResultSet) -> Palette:
-    return Palette(label for comparison in results._comparisons for label in comparison.algorithms)
+
+def _palette(results: ResultSet, comparison: Comparison) -> Palette:
+    """An algorithm has one colour throughout, with local search and without."""
+    every = [plain_names(x)[label] for x in results._comparisons for label in x.contestants]
+    places = {name: place for place, name in enumerate(dict.fromkeys(every))}
+    names, plain = short_names(comparison), plain_names(comparison)
+    for label, failures in comparison.assessment["failures"].items():
+        names[label] += f" ({failures['failed']:,} failed)"
+    return Palette({label: places[plain[label]] for label in comparison.contestants}, names)
 
 
-def drawings(comparison: Comparison, palette: Palette) -> list[Drawing]:
+def drawings(results: ResultSet, comparison: Comparison) -> list[Drawing]:
     means = {
         x: fmean(map(comparison.excess, runs))
-        for x in comparison.algorithms
+        for x in comparison.contestants
         if (runs := comparison.runs_of(x))
     }
     if not means or not comparison.found:
         return []
-    kept = set(sorted(means, key=means.__getitem__)[:MOST_LINES])
+    kept, palette = (
+        set(sorted(means, key=means.__getitem__)[:MOST_LINES]),
+        _palette(results, comparison),
+    )
     labels = [label for label in means if label in kept]
     anytime, given = AnytimeFigures(comparison, labels, palette), (comparison, labels, palette)
     makers: dict[str, Any] = {
         "convergence": anytime.convergence,
+        "boxes": partial(final_figures.boxes, *given),
+        "runtimes": anytime.runtimes,
         "ecdf": anytime.ecdf,
         "profiles": anytime.profiles,
     }
@@ -71,7 +92,7 @@ def drawings(comparison: Comparison, palette: Palette) -> list[Drawing]:
         makers["factors"] = partial(final_figures.factors, *given)
     if final_figures.swept_parameters(comparison):
         makers["sweeps"] = partial(final_figures.sweeps, *given)
-    height = max(3.6, 0.8 + 0.16 * sum(short(label).count("\n") + 1.4 for label in labels))
+    height = max(3.6, 0.8 + 0.16 * sum(palette.name(label).count("\n") + 1.4 for label in labels))
     return [
         Drawing(name, draw, comparison.heading, max(height, 6.0 * (name == "factors")))
         for name, draw in makers.items()
@@ -84,8 +105,7 @@ def tuning_drawing(tuning: Tuning) -> Drawing:
 
 def write_figures(results: ResultSet, path: Path, only: str | None) -> None:
     """A PDF has a page for each figure. An SVG or PNG has them one above another."""
-    palette = palette_of(results)
-    found = [drawing for group in results._comparisons for drawing in drawings(group, palette)]
+    found = [drawing for group in results._leading_first for drawing in drawings(results, group)]
     found += map(tuning_drawing, results.tunings)
     chosen = [drawing for drawing in found if only in (None, drawing.name)]
     if not found:

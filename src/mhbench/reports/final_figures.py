@@ -12,32 +12,44 @@ from matplotlib import ticker
 from mhbench.analysis.comparison import Comparison
 from mhbench.core.record import RunRecord
 from mhbench.reports.style import Palette, excess_scale, short
+from mhbench.tuning.objectives import as_gap
 from mhbench.tuning.outcome import Tuning
 
 _EDGES = (1e-9, 1e-4, 1e-3, 0.01, 0.02, 0.03, 0.05, 0.1)
 _BINS = ("0", "0–0.01", "0.01–0.1", "0.1–1", "1–2", "2–3", "3–5", "5–10", "over 10", "failed")
 
 
-def critical_difference(
-    comparison: Comparison, labels: list[str], palette: Palette, figure: Any
-) -> None:
-    ranks = {
-        label: rank for label, rank in comparison.assessment["ranks"].items() if label in labels
-    }
-    pairs = comparison.assessment["pairs"]
-    apart = {(p["first"], p["second"]) for p in pairs if p["better"] and p["measure"] == "excess"}
+def _bars(ranks: dict[str, float], level: set[frozenset[str]]) -> list[tuple[float, float]]:
+    """The longest runs of algorithms, by rank, in which every pair is `level`."""
     order, bars, reached = list(ranks), [], 0
-    for first in range(
-        len(order) if len(pairs) >= math.comb(len(comparison.assessment["ranks"]), 2) else 1
-    ):
+    for first in range(len(order)):
         last = first
-        while last + 1 < len(order) and apart.isdisjoint(
-            itertools.combinations(order[first : last + 2], 2)
+        while last + 1 < len(order) and level.issuperset(
+            map(frozenset, itertools.combinations(order[first : last + 2], 2))
         ):
             last += 1
         if last > max(first, reached):
             bars.append((ranks[order[first]], ranks[order[last]]))
             reached = last
+    return bars
+
+
+def critical_difference(
+    comparison: Comparison, labels: list[str], palette: Palette, figure: Any
+) -> None:
+    found = comparison.assessment
+    ranks = {label: rank for label, rank in found["ranks"].items() if label in labels}
+    order, pairs = list(ranks), found["pairs"]
+    level = {
+        frozenset((pair["first"], pair["second"]))
+        for pair in pairs
+        if pair["measure"] != "excess" or not (pair["better"] or pair["withheld"])
+    }
+    bars, whom = _bars(ranks, level), "apart"
+    if len(pairs) < math.comb(len(found["ranks"]), 2):  # One was tested against the rest.
+        near = [ranks[label] for pair in level for label in pair if label in ranks]
+        bars = [(min(near), max(near))] if near else []
+        whom = f"from {palette.name(pairs[0]['first'], 40)}"
     axes, pad = figure.subplots(), 0.01 * max(ranks.values())
     for row, label in enumerate(order):
         axes.plot(
@@ -56,7 +68,7 @@ def critical_difference(
         )
     for place, (left, right) in enumerate(bars):
         axes.plot([left - pad, right + pad], [-0.4 * place - 0.7] * 2, color="#444444", linewidth=4)
-    axes.set_yticks(range(len(order)), [short(label, 40) for label in order])
+    axes.set_yticks(range(len(order)), [palette.name(label, 40) for label in order])
     axes.set(
         xlabel="Mean rank (lower is better)",
         ylabel="Algorithm",
@@ -65,9 +77,34 @@ def critical_difference(
     axes.margins(x=0.1)
     if comparison.assessment["unit"] == "instance":
         axes.set_xlim(0.8, len(comparison.assessment["ranks"]) + 0.4)
-    figure.suptitle(
-        "Critical difference: a bar joins algorithms whose costs the tests cannot tell apart"
-    )
+    figure.suptitle(f"Critical difference: a bar joins costs that the tests cannot tell {whom}")
+
+
+def boxes(comparison: Comparison, labels: list[str], palette: Palette, figure: Any) -> None:
+    """Failed runs have no excess to draw: their count is in the name."""
+    axes, every = figure.subplots(), []
+    for row, label in enumerate(labels):
+        runs = [run for run in comparison.runs_of(label) if run.objective is not None]
+        if not (values := [100 * comparison.excess(run) for run in runs]):
+            continue
+        every += values
+        colour = palette.colour(label)
+        axes.boxplot(
+            values,
+            positions=[row],
+            orientation="horizontal",
+            widths=0.6,
+            patch_artist=True,
+            manage_ticks=False,
+            boxprops={"facecolor": (colour, 0.35), "edgecolor": colour},
+            medianprops={"color": "#000000", "linewidth": 1.6},
+            flierprops={"markersize": 3, "markeredgecolor": colour},
+        )
+    axes.set_yticks(range(len(labels)), [palette.name(label, 40) for label in labels])
+    axes.set(xlabel="Final excess, %", ylim=(len(labels) - 0.5, -0.5))
+    axes.grid(axis="y", visible=False)
+    excess_scale(axes, every, "x")
+    figure.suptitle("Box plots: the median, the middle half, and whiskers of up to 1.5 times that")
 
 
 def gaps(comparison: Comparison, labels: list[str], palette: Palette, figure: Any) -> None:
@@ -137,6 +174,8 @@ def factors(comparison: Comparison, labels: list[str], palette: Palette, figure:
             if len(levels) <= 4:
                 axes.set_xticks(list(levels))
         row[0].set_ylabel(title)
+        if title.endswith("%"):
+            excess_scale(row[0], [y for axes in row for x in axes.lines for y in x.get_ydata()])
     panels[0][0].yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,.10g}"))
     for axes, factor in zip(panels[-1], names, strict=True):
         axes.set_xlabel(short(factor.replace("_", " ")))
@@ -146,7 +185,7 @@ def factors(comparison: Comparison, labels: list[str], palette: Palette, figure:
 
 def swept_parameters(comparison: Comparison) -> list[str]:
     """Parameters that a grid varies, or in which settings of one algorithm alone differ."""
-    about = list(comparison.algorithms.values())
+    about = [comparison.algorithms[label] for label in comparison.contestants]
     names = [name for entry in about for name in entry["swept"]]
     for first, second in itertools.combinations(about[:30] if not names else (), 2):
         differing = [k for k, v in first["params"].items() if second["params"].get(k) != v]
@@ -158,7 +197,7 @@ def sweeps(comparison: Comparison, labels: Sequence[str], palette: Palette, figu
     names = swept_parameters(comparison)
     means = {
         x: 100 * fmean(map(comparison.excess, runs))
-        for x in comparison.algorithms
+        for x in comparison.contestants
         if (runs := comparison.runs_of(x))
     }
     panels = figure.subplots(1, len(names), squeeze=False, sharey=True)[0]
@@ -185,8 +224,7 @@ def sweeps(comparison: Comparison, labels: Sequence[str], palette: Palette, figu
                 drawn.add(label)
         axes.set_xlabel(short(name))
     panels[0].set_ylabel("Mean excess, %")
-    if max(means.values()) > 100 * max(0.01, min(means.values())):
-        excess_scale(panels[0], max(means.values()), min(means.values()))
+    excess_scale(panels[0], [means[label] for label in drawn])
     figure.suptitle("Sensitivity to swept parameters")
     if drawn and drawn <= set(labels):
         palette.legend(figure, [label for label in labels if label in drawn])
@@ -201,13 +239,13 @@ def history(tuning: Tuning, figure: Any) -> None:
         own = [trial for trial in tuning.trials if trial["state"] == state]
         trials.plot(
             [t["number"] for t in own],
-            [t["value"] for t in own],
+            [100 * as_gap(tuning.objective, t["value"]) for t in own],
             marker,
             color="#555555",
             markersize=4,
             label=title,
         )
-    finished = [trial["value"] for trial in tuning.trials]
+    finished = [100 * as_gap(tuning.objective, trial["value"]) for trial in tuning.trials]
     trials.step(
         range(len(finished)),
         np.minimum.accumulate(finished),
@@ -215,9 +253,8 @@ def history(tuning: Tuning, figure: Any) -> None:
         color="#555555",
         label="Best so far",
     )
-    trials.set(
-        xlabel="Trial (0 has the defaults)", ylabel=f"Score: {tuning.objective}, lower is better"
-    )
+    trials.set(xlabel="Trial (0 has the defaults)", ylabel=f"Score ({tuning.objective}), %")
+    excess_scale(trials, finished)
     trials.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
     figure.legend(loc="outside lower left", ncols=3)
     shares = list(tuning.importance.items())[:14][::-1]

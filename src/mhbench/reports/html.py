@@ -5,12 +5,15 @@ from pathlib import Path
 
 import jinja2
 
+from mhbench.analysis.wording import findings
 from mhbench.reports import figures, tables
+from mhbench.reports.labels import short_names
 from mhbench.reports.result_set import ResultSet
+from mhbench.reports.study import study_file
+from mhbench.reports.tuning_tables import ablation, settings
 
 
 def render(results: ResultSet) -> str:
-    palette = figures.palette_of(results)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -21,17 +24,19 @@ def render(results: ResultSet) -> str:
     sections = [
         {
             "comparison": comparison,
-            "tables": {grid.title: grid for grid in tables.every_table(comparison)},
-            "drawings": figures.drawings(comparison, palette),
+            "tables": tables.report_tables(comparison),
+            "findings": findings(comparison, comparison.assessment, short_names(comparison)),
+            "study": study_file(comparison),
+            "drawings": figures.drawings(results, comparison),
             "provenance": tables.provenance(comparison),
             "tracebacks": list(
                 {(r.label, r.status): r for r in comparison.runs if r.traceback}.values()
             )[:20],
         }
-        for comparison in results._comparisons
+        for comparison in results._leading_first
     ]
     tunings = [
-        (found, (tables.tuning(found), tables.ablation(found)), figures.tuning_drawing(found))
+        (found, (settings(found), ablation(found)), figures.tuning_drawing(found))
         for found in results.tunings
     ]
     template = environment.get_template("report.html.jinja")

@@ -27,6 +27,11 @@ class ResultSet:
 
         return list(map(assessed, self._groups))
 
+    @property
+    def _leading_first(self) -> list[Comparison]:
+        """In the order for a reader."""
+        return sorted(self._comparisons, key=lambda comparison: comparison.aside)
+
     def __repr__(self) -> str:
         return f"<Results: {len(self.runs):,} runs, {len(self.tunings)} tunings>"
 

@@ -1,12 +1,14 @@
 """How figures look: one colour an algorithm, plain-text labels, and readable log axes."""
 
 import contextlib
+import math
 import textwrap
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib import ticker
 from matplotlib.lines import Line2D
 
@@ -46,8 +48,13 @@ def short(label: str, width: int = 26) -> str:
 
 
 class Palette:
-    def __init__(self, labels: Iterable[str]) -> None:
-        self._places = {label: place for place, label in enumerate(dict.fromkeys(labels))}
+    """The look and the name of each of a comparison's labels."""
+
+    def __init__(self, places: Mapping[str, int], names: Mapping[str, str]) -> None:
+        self._places, self._names = places, names
+
+    def name(self, label: str, width: int = 26) -> str:
+        return short(self._names[label], width)
 
     def colour(self, label: str) -> str:
         return _COLOURS[self._places[label] % len(_COLOURS)]
@@ -65,7 +72,7 @@ class Palette:
 
     def legend(self, figure: Any, labels: Sequence[str]) -> None:
         handles = [Line2D([], [], **self.line(label)) for label in labels]
-        figure.legend(handles, [short(label) for label in labels], loc="outside right center")
+        figure.legend(handles, list(map(self.name, labels)), loc="outside right center")
 
 
 def plain_ticks(axis: Any) -> None:
@@ -79,11 +86,29 @@ def plain_ticks(axis: Any) -> None:
     )
     if axis.get_scale() == "symlog":
         axis.get_major_locator().set_params(numticks=6 if axis.axis_name == "x" else 10)
+    elif axis.get_scale() == "log" and max(ends := axis.get_view_interval()) < 200 * min(ends):
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
     axis.set_minor_formatter(ticker.NullFormatter())
 
 
-def excess_scale(axes: Any, top: float, bottom: float = 0.0) -> None:
-    """A vertical axis in per cent that is logarithmic above 0.01 and still shows zero."""
-    axes.set_yscale("symlog", linthresh=0.01, linscale=0.6)
-    axes.set_ylim(min(-0.001, 1.5 * bottom), max(0.1, 1.5 * top))
-    plain_ticks(axes.yaxis)
+def excess_scale(axes: Any, values: Any, axis: str = "y") -> None:
+    """Fit an axis in per cent to `values`: logarithmic if they span much, yet showing zero."""
+    values = np.asarray(values, dtype=float)
+    values = values[np.isfinite(values)]
+    low, high = (values.min(), values.max()) if len(values) else (0.0, 0.0)
+    sizes = np.abs(values[values != 0])
+    set_scale, set_limits = (getattr(axes, f"set_{axis}{what}") for what in ("scale", "lim"))
+    # Below this a logarithm would spend the axis on differences that nobody asks about.
+    least = max(sizes.min(), sizes.max() / 1e4) if len(sizes) else 0.0
+    if not len(sizes) or sizes.max() < 10 * least:
+        margin = 0.08 * (high - low) or 0.1 * abs(high) or 0.1
+        set_limits(low - margin, high + margin)
+        return
+    if low >= least:
+        set_scale("log")
+        set_limits(low / 1.25, high * 1.25)
+    else:
+        linear = 10.0 ** math.ceil(math.log10(least))
+        set_scale("symlog", linthresh=linear, linscale=0.6)
+        set_limits(min(-0.15 * linear, 1.25 * low), max(linear, 1.25 * high))
+    plain_ticks(getattr(axes, f"{axis}axis"))

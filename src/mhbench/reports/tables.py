@@ -1,124 +1,129 @@
-"""The tables that the terminal and every report share, as plain text cells."""
+"""The tables of a comparison. `names` says what to call each label, if not by the label."""
 
-import dataclasses
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from statistics import fmean, stdev
 from typing import Any
 
+from mhbench.analysis.anytime import axis, expected_effort
 from mhbench.analysis.comparison import Comparison
 from mhbench.analysis.summary import summarise
+from mhbench.analysis.wording import p_value
+from mhbench.core.params import show
 from mhbench.core.record import NEGLIGIBLE
-from mhbench.core.text import printable
+from mhbench.core.text import listing, plural, printable
+from mhbench.reports.cells import Cell, Grid, amount, mark_best, name, number, percent
+from mhbench.reports.labels import plain_names, short_names
 
 _MOST_FAILURES = 50
+_TARGETS = (0.1, 0.01, 1e-3, 1e-4, 0.0)
+
+Names = Mapping[str, str] | None
 
 
-@dataclasses.dataclass
-class Cell:
-    text: str
-    value: float | None = None
-    """What it sorts by, if it is a number."""
-    best: bool = False
+def _called(label: str, names: Names) -> Cell:
+    return name((names or {}).get(label, label))
 
 
-@dataclasses.dataclass
-class Grid:
-    title: str
-    header: Sequence[str]
-    rows: list[list[Cell]]
-    note: str = ""
-    text_columns: int = 1
-    """How many columns, from the left, hold text."""
-
-
-def name(text: object) -> Cell:
-    return Cell(printable(text))
-
-
-def percent(value: float | None) -> Cell:
-    if value is None:
-        return Cell("–")
-    size = abs(100 * value)
-    digits = 3 if size < 10 else 1
-    text = "<0.001" if 1e-9 < value < 5e-6 else f"{100 * value if size > 1e-7 else 0:,.{digits}f}"
-    return Cell(text, value)
-
-
-def number(value: float | None, digits: int = 2) -> Cell:
-    return Cell("–") if value is None else Cell(f"{value:,.{digits}f}", value)
-
-
-def amount(value: float | None) -> Cell:
-    """Two decimals, or four digits of a small value."""
-    return Cell(f"{value:.4g}", value) if value and abs(value) < 1 else number(value)
-
-
-def _mark_best(cells: Sequence[Cell], highest: bool = False) -> None:
-    measured = [cell for cell in cells if cell.value is not None]
-    if len({cell.text for cell in measured}) > 1:
-        leader = (max if highest else min)(measured, key=lambda cell: cell.value or 0.0)
-        for cell in measured:
-            cell.best = cell.text == leader.text
-
-
-def summary(comparison: Comparison) -> Grid:
+def summary(comparison: Comparison, names: Names = None) -> Grid:
+    """A twin that the harness added has no row: its mean excess is a column."""
     side = "over" if comparison.sign > 0 else "the shortfall from"
-    rows, notes, figures = (
-        [],
-        [f"Excess is {side} the {comparison.against}."],
-        summarise(comparison),
-    )
-    failed = any(row["failed"] for row in figures)
+    notes, figures = [f"Excess is {side} the {comparison.against}."], summarise(comparison)
+    ranked = comparison.contestants
+    twins = {x["twin_of"]: x for x in figures if x["twin_of"] and x["algorithm"] not in ranked}
+    figures = [row for row in figures if row["published"] or row["algorithm"] in ranked]
     for row in figures:
-        gap = percent(row["mean_gap"])
+        row["gap"] = percent(row["mean_gap"])
         if row["mean_gap"] is None and row["mean_gap_to_best_bound"] is not None:
-            gap = Cell(f"({percent(row['mean_gap_to_best_bound']).text})")
+            row["gap"] = Cell(f"({percent(row['mean_gap_to_best_bound']).text})")
             notes.append("A gap in brackets uses the best bound known.")
-        if row["published"]:
-            notes.append("Published rows are from the literature, not measured here.")
-        rows.append(
-            [
-                name(row["algorithm"] + " (published)" * row["published"]),
-                Cell(f"{row['hits']}/{row['runs']}", row["hits"] / max(1, row["runs"])),
-                percent(row["mean_excess"]),
-                percent(row["worst_excess"]),
-                gap,
-                number(row["mean_seconds_to_best"], 4),
-                *[Cell(str(row["failed"]), row["failed"])] * failed,
-            ]
-        )
-    measured = rows[: len(comparison.algorithms)]
-    for column in range(1, 5):
-        _mark_best([row[column] for row in measured], highest=column == 1)
+    columns = {
+        "Algorithm": [
+            name(f"{x['algorithm']} (published)")
+            if x["published"]
+            else _called(x["algorithm"], names)
+            for x in figures
+        ],
+        "Failed": [Cell(str(x["failed"]), x["failed"]) for x in figures],
+        "Reached best": [
+            Cell(f"{x['hits']}/{x['runs']}", x["hits"] / max(1, x["runs"])) for x in figures
+        ],
+        "Mean excess %": [percent(x["mean_excess"]) for x in figures],
+        "Twin's excess %": [
+            percent(twins.get(x["algorithm"], {}).get("mean_excess")) for x in figures
+        ],
+        "Worst excess %": [percent(x["worst_excess"]) for x in figures],
+        "Duality gap %": [x["gap"] for x in figures],
+        "Time to best s": [number(x["mean_seconds_to_best"], 4) for x in figures],
+    }
+    measured = {title: cells[: len(ranked)] for title, cells in columns.items()}
+    for title in ("Reached best", "Mean excess %", "Worst excess %", "Duality gap %"):
+        mark_best(measured[title], highest=title == "Reached best")
     # It is no merit to be quick to a poor solution.
-    _mark_best([row[5] for row in measured if row[2].best] or [row[5] for row in measured])
+    times = list(zip(measured["Time to best s"], measured["Mean excess %"], strict=True))
+    mark_best([time for time, excess in times if excess.best] or measured["Time to best s"])
+    if any(":preset=matched" in comparison.algorithms[x].get("spec", "") for x in ranked):
+        notes.append("All that have preset=matched use it, and so build alike.")
+    if twins:
+        notes.append("A twin is the same algorithm with its learning, such as trails, off.")
+    else:
+        del columns["Twin's excess %"]
+    if not any(row["failed"] for row in figures):
+        del columns["Failed"]
     if any(abs(target) <= NEGLIGIBLE for target in comparison.targets.values()):
         notes.append("Where that is zero, excess is the plain difference: 100 % is 1.")
-    notes += ["A failed run counts as at least 100 % excess."] * failed
-    header = [
-        "Algorithm",
-        "Reached best",
-        "Mean excess %",
-        "Worst excess %",
-        "Duality gap %",
-        "Time to best s",
+    if published := [row for row in figures if row["published"]]:
+        notes.append("Published rows were not measured here, and had budgets of their own.")
+        notes += [
+            printable(f"{row['algorithm']}: {row['published_budget']}.")
+            for row in published
+            if row["published_budget"]
+        ]
+    rows = list(map(list, zip(*columns.values(), strict=True)))
+    return Grid("Summary", list(columns), rows, " ".join(dict.fromkeys(notes)))
+
+
+def key(comparison: Comparison, names: Names = None) -> Grid:
+    rows = [
+        [_called(label, names), name(label)]
+        for label, plain in plain_names(comparison).items()
+        if label in comparison.contestants and (names or {}).get(label, plain) != plain
     ]
-    return Grid("Summary", header + ["Failed"] * failed, rows, " ".join(dict.fromkeys(notes)))
+    return Grid("Key", ["Name", "Algorithm and settings"], rows, text_columns=2)
 
 
-def instances(comparison: Comparison) -> Grid:
+def tuned(comparison: Comparison, names: Names = None) -> Grid:
+    """What equal tuning chose."""
+    tuning = comparison.tuning or {"instances": [], "runs": 0}
+    rows = []
+    for label in comparison.contestants:
+        about = comparison.algorithms[label].get("tuned")
+        if about is not None:
+            changes = ", ".join(f"{key}={show(value)}" for key, value in about["settings"].items())
+            unchanged = "the defaults won" if about["runs"] else "nothing to tune"
+            rows.append(
+                [_called(label, names), name(changes or unchanged), number(about["runs"], 0)]
+            )
+    note = (
+        f"Each had up to {tuning['runs']:,} runs, on "
+        f"{plural(len(tuning['instances']), 'instance')} that the comparison leaves out: "
+        f"{listing(tuning['instances'], most=4)}."
+    )
+    return Grid("Tuning", ["Algorithm", "Settings chosen", "Runs"], rows, printable(note), 2)
+
+
+def instances(comparison: Comparison, names: Names = None) -> Grid:
     rows = []
     for instance in comparison.cases:
         cells = []
-        for label in comparison.algorithms:
+        for label in comparison.contestants:
             runs = comparison.cells.get((label, instance), [])
             cell = percent(fmean(map(comparison.excess, runs)) if runs else None)
             if runs and all(run.objective is None for run in runs):
                 cell.text = runs[0].status
             cells.append(cell)
-        _mark_best(cells if instance in comparison.found else [])
+        mark_best(cells if instance in comparison.found else [])
         known = [
             number(cost and comparison.sign * cost)
             for cost in (comparison.targets.get(instance), comparison.bounds.get(instance))
@@ -128,25 +133,49 @@ def instances(comparison: Comparison) -> Grid:
         "Instance",
         comparison.against.capitalize(),
         "Best bound",
-        *map(printable, comparison.algorithms),
+        *(_called(label, names).text for label in comparison.contestants),
     ]
     return Grid("Instances", header, rows, "Each algorithm's mean excess, in per cent.")
 
 
-def costs(comparison: Comparison) -> Grid:
+def mean_costs(comparison: Comparison, names: Names = None) -> Grid:
+    """The table of most papers: a row an instance, and a column an algorithm."""
+    rows, sign = [], comparison.sign
+    for instance in comparison.scored:
+        cells, whole = [], []
+        for label in comparison.contestants:
+            runs = comparison.cells.get((label, instance), [])
+            values = [run.objective for run in runs if run.objective is not None]
+            cells.append(cell := amount(fmean(values) if values else None))
+            if len(values) < len(runs):
+                cell.text = (
+                    f"{cell.text} ({len(runs) - len(values)} failed)" if values else "failed"
+                )
+            else:
+                whole.append(cell)
+        mark_best(whole, highest=sign < 0)
+        target = comparison.targets.get(instance)
+        rows.append([name(instance), amount(target and sign * target), *cells])
+    header = ["Instance", comparison.against.capitalize()]
+    header += [_called(label, names).text for label in comparison.contestants]
+    note = "Means over the seeds that gave a solution. The best with no failed run is in bold."
+    return Grid("Mean costs" if sign > 0 else "Mean values", header, rows, note)
+
+
+def costs(comparison: Comparison, names: Names = None) -> Grid:
     """The raw values, over the seeds that gave a solution."""
     rows, sign = [], comparison.sign
     for instance in comparison.scored:
         own = []
-        for label in comparison.algorithms:
+        for label in comparison.contestants:
             runs = comparison.cells.get((label, instance), [])
             values = [run.objective for run in runs if run.objective is not None]
             best = sign * min(sign * value for value in values) if values else None
             figures = best, fmean(values) if values else None, stdev(values) if values[1:] else None
             cells = [*map(amount, figures), Cell(f"{len(values)}/{len(runs)}")]
-            own += [[name(instance), name(label), *cells]] * bool(runs)
+            own += [[name(instance), _called(label, names), *cells]] * bool(runs)
         for column in (2, 3):
-            _mark_best([row[column] for row in own], highest=sign < 0)
+            mark_best([row[column] for row in own], highest=sign < 0)
         rows += own
     header = ["Instance", "Algorithm", "Best", "Mean", "Standard deviation", "Solved"]
     return Grid(
@@ -158,52 +187,89 @@ def _span(interval: Sequence[float] | None, show: Any) -> Cell:
     return Cell("–" if interval is None else " to ".join(show(end).text for end in interval))
 
 
-def ranks(comparison: Comparison) -> Grid:
+def ranks(comparison: Comparison, names: Names = None) -> Grid:
     found = comparison.assessment
+    stages = [stage["ranks"] for stage in found["stages"]]
     rows = [
-        [name(label), number(rank), _span(found["intervals"][label], percent)]
-        for label, rank in found["ranks"].items()
+        [
+            _called(label, names),
+            *(number(stage[label]) for stage in stages),
+            _span(found["intervals"][label], percent),
+        ]
+        for label in found["ranks"]
     ]
     omnibus = found["omnibus"]
-    note = f"{omnibus['test']} test: p = {omnibus['p']:.3g}. " if omnibus else ""
-    header = ["Algorithm", "Mean rank", "Mean excess %, 95 % interval"]
+    note = "Mean ranks at shares of the budget; lower is better. "
+    note += f"At the end, {omnibus['test']} {p_value(omnibus['p'])}. " if omnibus else ""
+    note += "A rank counts a failure only as a last place. " * bool(found["failures"])
+    header = ["Algorithm", *(f"At {100 * stage['share']:g} %" for stage in found["stages"])]
+    header.append("Mean excess %, 95 % interval")
     return Grid("Ranks", header, rows, f"{note}The unit is the {found['unit']}.")
 
 
-def pairs(comparison: Comparison, on_cost: bool = True) -> Grid:
+def pairs(comparison: Comparison, names: Names = None, on_cost: bool = True) -> Grid:
     """The pairs that were tested on cost, or those that tie on it and were tested on effort."""
     found, rows = comparison.assessment, []
-    show: Any = percent if on_cost else lambda value: number(value, 4)
-    for pair in found["pairs"]:
+    shown: Any = percent if on_cost else lambda value: number(value, 4)
+    added = [pair for pair in found["twins"] if pair["second"] not in comparison.contestants]
+    for pair in found["pairs"] + added:
         if (pair["measure"] == "excess") == on_cost:
-            names = pair["first"], pair["second"], pair["better"] or "no evidence"
+            better = pair["better"] or ("neither: failures" if pair["withheld"] else "no evidence")
+            labels = (_called(label, names) for label in (pair["first"], pair["second"], better))
             figures = (
-                show(pair["difference"]),
-                _span(pair["interval"], show),
+                shown(pair["difference"]),
+                _span(pair["interval"], shown),
                 number(pair["effect"]),
             )
-            adjusted = Cell(f"{pair['adjusted_p']:.2g}", pair["adjusted_p"])
-            rows.append([*map(name, names), *figures, adjusted])
+            rows.append([*labels, *figures, Cell(f"{pair['adjusted_p']:.2g}", pair["adjusted_p"])])
     effort = "seconds" if comparison.budget.time is not None else "evaluations"
     difference = "Difference in " + ("excess %" if on_cost else f"{effort} to target")
     header = ["First", "Second", "Better", difference, "95 % interval", "Effect", "Adjusted p"]
     note = "Wilcoxon" if found["unit"] == "instance" else "Mann-Whitney"
-    note += " tests with Holm's correction. "
-    note += "The effect is the rank-biserial correlation; below 0 favours the first."
+    note += " tests with Holm's correction" + ", made apart for the twins" * bool(added)
+    note += ". The effect is the rank-biserial correlation; below 0 favours the first."
     return Grid("Pairs" if on_cost else "Pairs that tie on cost", header, rows, note, 3)
 
 
-def failures(comparison: Comparison) -> Grid:
+def running_times(comparison: Comparison, names: Names = None) -> Grid:
+    rows = []
+    for label in filter(comparison.runs_of, comparison.contestants if comparison.found else ()):
+        cells, runs = [], len(comparison.runs_of(label))
+        for target in _TARGETS:
+            effort, count = expected_effort(comparison, label, target)
+            text = (
+                f"{effort:,.0f}"
+                if effort >= 100
+                else f"{effort:.2g}"
+                if effort < 10
+                else f"{effort:.0f}"
+            )
+            cells.append(Cell(f"{text} ({count}/{runs})", effort) if count else Cell("never"))
+        rows.append([_called(label, names), *cells])
+    for column in range(1, len(_TARGETS) + 1):
+        mark_best([row[column] for row in rows])
+    note = (
+        f"{axis(comparison.budget)[2]} to come within each excess of the {comparison.against}: the "
+        "effort of all runs over the number that got there, which is in brackets."
+    )
+    header = ["Algorithm", *(f"{100 * target:g} %" for target in _TARGETS)]
+    return Grid("Expected running times", header, rows, note)
+
+
+def failures(comparison: Comparison, names: Names = None) -> Grid:
     """Runs with no solution, grouped by their reason."""
     failed = [run for run in comparison.runs if run.status != "ok"]
     counts = Counter((run.label, run.status, run.message) for run in failed)
     first = {(run.label, run.status, run.message): run for run in reversed(failed)}
     rows = [
         [
-            *map(name, (*key[:2], key[2][:300], f"{first[key].instance}, seed {first[key].seed}")),
+            _called(kind[0], names),
+            *map(
+                name, (kind[1], kind[2][:300], f"{first[kind].instance}, seed {first[kind].seed}")
+            ),
             number(count, 0),
         ]
-        for key, count in counts.most_common(_MOST_FAILURES)
+        for kind, count in counts.most_common(_MOST_FAILURES)
     ]
     more = (
         f"{len(counts) - len(rows):,} rarer reasons are left out."
@@ -213,10 +279,15 @@ def failures(comparison: Comparison) -> Grid:
     return Grid("Failures", ["Algorithm", "Status", "Reason", "First seen", "Runs"], rows, more, 4)
 
 
-def every_table(comparison: Comparison) -> list[Grid]:
-    tied = partial(pairs, on_cost=False)
-    grids = [make(comparison) for make in (summary, ranks, pairs, tied, failures, instances, costs)]
-    return [grid for grid in grids if grid.rows]
+def report_tables(comparison: Comparison) -> tuple[list[Grid], list[Grid]]:
+    """The tables that come before a report's figures, and those that come after them."""
+    names, tied = short_names(comparison), partial(pairs, on_cost=False)
+    before: list[Any] = [summary, key, failures, tuned]
+    after: list[Any] = [ranks, pairs, tied, running_times, mean_costs, instances]
+    if any(len(cell) > 1 for cell in comparison.cells.values()):
+        after.append(costs)
+    first, last = ([make(comparison, names) for make in part] for part in (before, after))
+    return [grid for grid in first if grid.rows], [grid for grid in last if grid.rows]
 
 
 def provenance(comparison: Comparison) -> list[str]:
@@ -229,37 +300,3 @@ def provenance(comparison: Comparison) -> list[str]:
             for facts in origins
         }
     )
-
-
-def ablation(found: Any) -> Grid:
-    """The score as a `Tuning`'s settings take the place of the defaults, one after another."""
-    rows = [[name(step["change"]), number(step["score"], 4)] for step in found.ablation]
-    note = "Each row keeps the changes above it. The scores are on some of the validation's runs."
-    return Grid("From the defaults to the winner", ["Change", "Score"], rows, note)
-
-
-def tuning(found: Any) -> Grid:
-    """The winning settings of a `Tuning`, the most important first."""
-    names = sorted(found.best_params, key=lambda key: -found.importance.get(key, -1.0))
-    default = found.trials[0]["params"]
-    rows = [
-        [
-            name(key),
-            name(found.best_params[key]),
-            name(default.get(key, "–")),
-            number(found.importance.get(key)),
-        ]
-        for key in names
-    ]
-    check = found.validation
-    note = (
-        f"Validation score ({found.objective}, lower is better): defaults {check['default']:.4g}, "
-        f"tuned {check['tuned']:.4g}; difference {check['difference']:.3g}, "
-        f"95 % interval {check['interval'][0]:.3g} to {check['interval'][1]:.3g}."
-    )
-    if "default_excess" in check:
-        before, after = (percent(check[f"{side}_excess"]).text for side in ("default", "tuned"))
-        note += f" Mean final excess: defaults {before} %, tuned {after} %."
-    title = f"Tuning of {found.algorithm} on {found.suite}: "
-    title += f"trial {found.best_trial} of {len(found.trials)} won"
-    return Grid(printable(title), ["Parameter", "Best", "First trial", "Importance"], rows, note)

@@ -44,10 +44,14 @@ def write_report(results: ResultSet, path: Path, figure: str | None) -> None:
         from mhbench.reports.html import render
 
         write_file(path, render(results))
-    elif suffix in (".md", ".tex"):
-        from mhbench.reports import markup
+    elif suffix == ".md":
+        from mhbench.reports.markdown import markdown
 
-        write_file(path, markup.markdown(results) if suffix == ".md" else markup.latex(results))
+        write_file(path, markdown(results))
+    elif suffix == ".tex":
+        from mhbench.reports.latex import write_latex
+
+        write_latex(results, path)
     elif suffix == ".csv":
         from mhbench.reports.spreadsheet import write_csv
 

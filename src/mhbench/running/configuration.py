@@ -22,7 +22,8 @@ from mhbench.running import fingerprint
 
 _FILE_SPEC = re.compile(r"(?P<name>.+\.py:\w+|.+\.toml)(?::(?P<settings>.*))?")
 USUAL = ("as", "acs", "mmas", "ras", "lh", "acs-lh")
-CONTROLS = ("greedy", "restarts")
+RIVALS = ("restarts", "ils")
+"""Simple searches that learn nothing, which a default comparison sets beside the usual ones."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -72,6 +73,19 @@ class Configuration:
     ) -> "Configuration":
         return _configure(self.name, self.base, {**self.settings, **settings}, label)
 
+    @property
+    def twin(self) -> "Configuration | None":
+        """The same algorithm with `learning=false`, if it has that switch and it is on."""
+        declared = parameters(type(self.algorithm)).get("learning")
+        if declared is None or declared.kind is not bool or not self.algorithm.learning:
+            return None
+        return self.with_settings({"learning": False}, f"{self.label} twin")
+
+    @property
+    def nameable(self) -> bool:
+        """Whether its spec serves in a command."""
+        return ".py:" in self.name or self.name in registry.entries("algorithm")
+
     def lacks(self, problem: Problem) -> list[str]:
         """The capabilities that this algorithm needs and `problem` does not offer."""
         needs = getattr(self.algorithm, "needs", ())
@@ -117,7 +131,8 @@ def usual(problem: Problem) -> list[Configuration]:
 def resolve_all(given: Any, problem: Problem) -> list[Configuration]:
     """Configurations for a list, comma-separated specs, or a mapping from labels."""
     if given is None:
-        return usual(problem) + [c for c in map(resolve, CONTROLS) if not c.lacks(problem)]
+        configs = [*usual(problem), *map(resolve, ("greedy", *RIVALS))]
+        return list({c.name: c for c in configs if not c.lacks(problem)}.values())
     if isinstance(given, str):
         given = split_list(given)
     if isinstance(given, Mapping):

@@ -1,5 +1,6 @@
 """The runs that a command asks for, and the description of them that is stored."""
 
+import copy
 import dataclasses
 import hashlib
 import os
@@ -12,19 +13,17 @@ import cloudpickle
 
 from mhbench.core import registry
 from mhbench.core.budget import Budget
-from mhbench.core.capabilities import LocalSearch
 from mhbench.core.errors import InputError, unknown, whole_number
+from mhbench.core.params import is_plain
 from mhbench.core.problem import sign_of
-from mhbench.core.suite import Suite
-from mhbench.reading.instances import load
+from mhbench.core.suite import Case, Suite
+from mhbench.reading.instances import load, names_instances
 from mhbench.reading.scripts import find_problem, scripts_in
 from mhbench.running import fingerprint
 from mhbench.running.configuration import Configuration, resolve_all
 from mhbench.running.job import Job, Limits
 
 MOST_RUNS = 5_000_000
-_PLAIN_SHARE = 0.3
-"""Of a suite's usual time, what runs with no local search get."""
 
 Task = tuple[int, Configuration, int]
 """An instance's place in its suite, an algorithm and a seed."""
@@ -71,6 +70,7 @@ class Plan:
         # How a command names the problem; a suite from a file brings its own.
         self._problem_spec = next((x for x in (problem, suite.problem) if isinstance(x, str)), None)
         self.sign, self.baseline = sign_of(self.problem), ""
+        self._part = isinstance(instances, Suite) and _cut_down(suite)
         self._typed = all(
             map(_can_be_typed, instances if isinstance(instances, list) else [instances])
         )
@@ -78,14 +78,57 @@ class Plan:
         for config in self.configs:
             config.require(self.problem_name, self.problem)
         self.seeds, self.budget = seed_list(seeds), Budget.of(time, evaluations, suite.seconds)
-        if self.size > MOST_RUNS:
-            raise InputError(f"that is {self.size:,} runs, and the limit is {MOST_RUNS:,}")
-        self.title, self.command = "", self.compare_command(self.configs, len(self.seeds))
-        if self.seeds != list(range(len(self.seeds))):
-            self.command += "  # from Python, with the seeds in the table of runs"
+        self._check_size()
+        self.title = ""
+        self.given_command = ""
+        """The command that asked for it, where that is not the plain `compare`."""
         self.swept: Mapping[str, Sequence[str]] = {}
         """For each label from a grid, the parameters that the grid varies."""
+        self.twin_of: dict[str, str] = {}
+        """For each twin that was added, the label that it is the twin of."""
+        self.aside = False
+        """Whether it only backs up another plan, so that a few lines may sum it up."""
+        self.tune_runs: int | None = None
+        """If set, each algorithm is first tuned with this many runs."""
+        self.tuning: dict[str, Any] | None = None
+        """Once that is done, the `runs` allowed and the `instances` used."""
+        self.tuned: dict[str, Any] = {}
+        """And for each label, the `runs` that it took and the `settings` that it changed."""
+        self.study_text = ""
+        """The study file that it came from, if any."""
         self._pickled = (-1, b"")
+
+    def _check_size(self) -> None:
+        if self.size > MOST_RUNS:
+            raise InputError(f"that is {self.size:,} runs, and the limit is {MOST_RUNS:,}")
+
+    def varied(
+        self, configs: Sequence[Configuration], cases: Sequence[Case] | None = None
+    ) -> "Plan":
+        """A plan like this for other algorithms, with no twins, and perhaps for fewer instances."""
+        plan = copy.copy(self)
+        plan.configs, plan.twin_of = list(configs), {}
+        if cases is not None:
+            plan.suite, plan._part = dataclasses.replace(self.suite, cases=cases), True
+            plan._pickled = (-1, b"")
+            for cached in ("_contents", "digests"):
+                vars(plan).pop(cached, None)
+        return plan
+
+    def add_twins(self) -> None:
+        """Add the twin of each algorithm that learns, unless it is there already."""
+        for config in list(self.configs):
+            twin = config.twin
+            if twin and all((c.name, c.params) != (twin.name, twin.params) for c in self.configs):
+                if twin.label in (c.label for c in self.configs):
+                    raise InputError(f"the label {twin.label!r} is needed for a twin; change it")
+                self.configs.append(twin)
+                self.twin_of[twin.label] = config.label
+        self._check_size()
+
+    @property
+    def contestants(self) -> list[Configuration]:
+        return [config for config in self.configs if config.label not in self.twin_of]
 
     def test_against(self, baseline: str | None) -> None:
         labels = [config.label for config in self.configs]
@@ -146,14 +189,49 @@ class Plan:
         constants += config.identity.constants
         return Job(*instance, config.pickled, scripts, seed, self.budget, limits, constants)
 
+    def _source(self, configs: Sequence[Configuration]) -> dict[str, Any] | None:
+        """How a study file names these instances; None if it cannot, or cannot name `configs`."""
+        problem = self._problem_spec or registry.name_of("problem", type(self.problem))
+        name = self.suite.name
+        if not (self._typed and all(c.nameable for c in configs) and (problem or ".py:" in name)):
+            return None
+        parts = [name] if os.path.exists(name) else name.split(",")
+        if self._part or not all(map(names_instances, parts)):
+            parts = [case.name for case in self.suite.cases]
+            if not all(map(names_instances, parts)):
+                return None
+        options = {
+            key: value if is_plain(value) else str(value)
+            for key, value in self.options.items()
+            if value is not None
+        }
+        return {
+            "instances": parts,
+            "problem": problem,
+            "options": options,
+            "size": len(self.suite.cases),
+        }
+
+    @property
+    def command(self) -> str:
+        """The command that repeats it."""
+        command = self.compare_command(self.contestants, len(self.seeds))
+        if self.given_command or command.startswith("#"):
+            return self.given_command or command
+        command += " --twins" * bool(self.twin_of)
+        command += f" --tune {self.tune_runs}" * bool(self.tune_runs)
+        for config in (c for c in self.contestants if c.label == self.baseline):
+            command += f" --baseline {shlex.quote(config.spec)}"
+        if self.seeds != list(range(len(self.seeds))):
+            command += "  # from Python, with the seeds in the table of runs"
+        return command
+
     def compare_command(self, configs: Sequence[Configuration], seeds: int = 3) -> str:
         """The command that runs `configs` on these instances, with this budget."""
-        problem = self._problem_spec or registry.name_of("problem", type(self.problem))
-        named = all(".py:" in c.name or c.name in registry.entries("algorithm") for c in configs)
-        if not (self._typed and named and (problem or ".py:" in self.suite.name)):
+        if (source := self._source(configs)) is None:
             return "# Made from Python objects, which no command can name: run that script again."
-        flags = {"instances": self.suite.name, "problem": problem, "seeds": seeds}
-        flags |= {"algorithms": ",".join(dict.fromkeys(config.spec for config in configs))}
+        flags = {"instances": ",".join(source["instances"]), "problem": source["problem"]}
+        flags |= {"seeds": seeds, "algorithms": ",".join(dict.fromkeys(c.spec for c in configs))}
         words = [
             word
             for name, value in (flags | dataclasses.asdict(self.budget) | self.options).items()
@@ -162,7 +240,7 @@ class Plan:
         ]
         return shlex.join(["mhbench", "compare", *words])
 
-    @cached_property
+    @property
     def description(self) -> dict[str, Any]:
         """All that analysis needs besides the runs, as JSON data."""
         suite = self.suite
@@ -174,6 +252,11 @@ class Plan:
             "opaque": any(content.obstacle for content in self._contents),
             "sign": self.sign,
             "baseline": self.baseline,
+            "aside": self.aside,
+            "caveat": suite.caveat,
+            "tuning": self.tuning,
+            "source": self._source(self.configs),
+            "study_text": "" if self._source(self.configs) else self.study_text,
             "suite": suite.name,
             "independent": suite.independent,
             "budget": dataclasses.asdict(self.budget),
@@ -194,6 +277,10 @@ class Plan:
                     "label": config.label,
                     "name": config.name,
                     "params": config.params,
+                    "spec": config.spec,
+                    "tuned": self.tuned.get(config.label),
+                    "twin_of": self.twin_of.get(config.label),
+                    "hybrid_of": list(getattr(config.algorithm, "hybrid_of", ())),
                     "identity": self.identity(config),
                     "swept": list(self.swept.get(config.label, ())),
                 }
@@ -202,48 +289,14 @@ class Plan:
         }
 
 
+def _cut_down(suite: Suite) -> bool:
+    """Whether it has the name of an installed suite, but fewer members."""
+    installed = suite.name in registry.entries("suite")
+    return installed and len(suite.cases) < len(registry.load("suite", suite.name).cases)
+
+
 def _can_be_typed(instances: Any) -> bool:
     if isinstance(instances, Suite):
-        registered = instances.name.partition("/")[0] in registry.entries("suite")
-        return (
-            registered
-            or ".py:" in instances.name
-            or all(os.path.exists(case.name) for case in instances.cases)
-        )
+        named = all(map(names_instances, instances.name.split(",")))
+        return named or all(os.path.exists(case.name) for case in instances.cases)
     return isinstance(instances, str | os.PathLike)
-
-
-def plans_for(
-    instances: Any,
-    problem: Any,
-    algorithms: Any,
-    seeds: Any,
-    time: float | None,
-    evaluations: int | None,
-    options: Mapping[str, Any] | None,
-    baseline: str | None,
-) -> list[Plan]:
-    """A comparison's plan and, if it names no algorithms, a shorter one with no local search."""
-    first = Plan(
-        instances, problem, algorithms, 3 if seeds is None else seeds, time, evaluations, options
-    )
-    first.test_against(baseline)
-    if algorithms is not None or LocalSearch not in first.problem.offers:
-        return [first]
-    plain = [
-        c.with_settings({"local_search": False}, f"{c.label} (no LS)")
-        for c in first.configs
-        if c.name != "ils"
-    ]
-    if time is None and evaluations is None:
-        time = float(f"{_PLAIN_SHARE * first.suite.seconds:.3g}")
-    second = Plan(first.suite, None, plain, 1 if seeds is None else first.seeds, time, evaluations)
-    second.options, second._typed, second.title = (
-        first.options,
-        first._typed,
-        "Without local search",
-    )
-    second._problem_spec = first._problem_spec
-    second.command = second.compare_command(plain, len(second.seeds))
-    second.test_against(next((c.label for c in plain if c.name == baseline), None))
-    return [first, second]

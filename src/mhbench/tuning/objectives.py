@@ -11,6 +11,7 @@ FAILED = 2.0
 """The score of a run with no solution. No other score is above 1."""
 
 _RESOLUTION = 1e-4
+_LOG_RANGE = math.log1p(1 / _RESOLUTION)
 
 
 def primal_gap(cost: float, reference: float) -> float:
@@ -20,7 +21,29 @@ def primal_gap(cost: float, reference: float) -> float:
 
 
 def _log_scale(gap: float) -> float:
-    return math.copysign(math.log1p(abs(gap) / _RESOLUTION), gap) / math.log1p(1 / _RESOLUTION)
+    return math.copysign(math.log1p(abs(gap) / _RESOLUTION), gap) / _LOG_RANGE
+
+
+UNITS = {
+    "anytime": "the gap to the best known, as a geometric mean over the run",
+    "primal-integral": "the gap to the best known, as a mean over the run",
+    "excess": "the final gap to the best known",
+    "gap": "the final duality gap",
+}
+
+
+def as_gap(objective: str, score: float) -> float:
+    """A score as the gap that `UNITS` describes: a fraction, over 1 only if runs failed."""
+    if objective != "anytime" or score > 1:
+        return score
+    return math.copysign(_RESOLUTION * math.expm1(abs(score) * _LOG_RANGE), score)
+
+
+def share_gained(objective: str, default: float, difference: float) -> float:
+    """The share of the defaults' gap that a difference in score takes off."""
+    if objective == "anytime":
+        return -math.expm1(difference * _LOG_RANGE)
+    return -difference / (abs(default) or 1.0)
 
 
 def _integral(
@@ -37,7 +60,7 @@ def _integral(
     return area + level * (1.0 - since)
 
 
-OBJECTIVES = ("anytime", "primal-integral", "excess", "gap")
+OBJECTIVES = tuple(UNITS)
 
 
 def score(

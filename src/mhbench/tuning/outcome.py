@@ -25,7 +25,7 @@ class Tuning:
     spec: str
     """The winner, as `solve` and `compare` take it."""
     command: str
-    """The `compare` command that sets the winner beside the defaults."""
+    """The `compare` command that sets the winner beside the defaults, on the test instances."""
     importance: dict[str, float]
     validation: dict[str, Any]
     trials: list[dict[str, Any]] = dataclasses.field(repr=False)

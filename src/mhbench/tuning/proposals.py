@@ -1,7 +1,8 @@
 """Chooses the settings of a generation's new trials."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,16 @@ Known = Sequence[tuple[Mapping[str, Any], float]]
 """Earlier trials' settings and ranks."""
 
 _CANDIDATES, _FROM_TPE, _PARENTS = 300, 6, 4
+
+
+@contextmanager
+def quiet_optuna() -> Iterator[None]:
+    verbosity = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    try:
+        yield
+    finally:
+        optuna.logging.set_verbosity(verbosity)
 
 
 def propose(

@@ -38,13 +38,16 @@ class Trial:
 
 
 class Race:
-    def __init__(self, setup: Setup, scorer: Scorer) -> None:
+    def __init__(
+        self, setup: Setup, scorer: Scorer, after_run: Callable[[], None] = lambda: None
+    ) -> None:
+        self._after_run = after_run
         self._setup, self._scorer, self._pairs = setup, scorer, setup.pairs()
         self._left = setup.max_runs or math.inf
         self.trials: list[Trial] = []
         self.surrogate: Surrogate | None = None
 
-    def search(self, total: int, advance: Callable[[], None]) -> Trial:
+    def search(self, total: int, advance: Callable[[], None] = lambda: None) -> Trial:
         """Make up to `total` trials, and return the winner."""
         setup, final = self._setup, sum(trials * pairs for trials, pairs in _FINAL)
         reserve = int(min(final, self._left / 4))
@@ -89,6 +92,8 @@ class Race:
             trial.results += results
         self._left -= count * len(trials)
         self._estimate()
+        for _ in range(count * len(trials)):
+            self._after_run()
         return count * len(trials)
 
     def _estimate(self) -> None:

@@ -17,7 +17,7 @@ Pair = tuple[int, int]
 """An instance's place in the suite, and a seed."""
 
 TRIALS = 40
-_FEWEST_RUNS = 12
+FEWEST_RUNS = 12
 _HELD_OUT = 0.4
 
 
@@ -52,25 +52,32 @@ class Setup:
                 f"{self.config.label} has no parameter left to tune; declare some with param()"
             )
         self.max_runs = (
-            None if max_runs is None else whole_number("max_runs", max_runs, _FEWEST_RUNS)
+            None if max_runs is None else whole_number("max_runs", max_runs, FEWEST_RUNS)
         )
         self.first_seed = 1_000_000 + 1000 * (self.seed % 1_000_000)  # Far from `compare`'s.
-        draw = random.Random(self.seed).random
-        order = sorted(_usable(plan), key=lambda _: draw())
+        kept, held = split(plan, self.seed)
         if test_instances is None:
-            held = round(_HELD_OUT * len(order))
-            self.test_plan, self.training, self.testing = plan, order[held:], order[:held] or order
+            self.test_plan, self.training, self.testing = plan, kept, held or kept
             return
         options = {} if isinstance(test_instances, Suite) else plan.options
         budget = plan.budget.time, plan.budget.evaluations
         self.test_plan = Plan(
             test_instances, plan.suite.problem, [self.config], 1, *budget, _reading(options)
         )
+        self.test_plan.options = _reading(plan.options)  # For the command that names them.
         self.testing = _usable(self.test_plan)
         tested = {self.test_plan.digests[index] for index in self.testing}
-        self.training = [index for index in order if plan.digests[index] not in tested]
+        self.training = [index for index in held + kept if plan.digests[index] not in tested]
         if not self.training:
             raise InputError("the test instances leave none to tune on")
+
+    @property
+    def unseen_plan(self) -> Plan:
+        """The plan for the test instances alone."""
+        plan = self.test_plan
+        if plan is not self.plan or len(plan.suite.cases) == 1:
+            return plan
+        return plan.varied(plan.configs, [plan.suite.cases[i] for i in sorted(self.testing)])
 
     def pairs(self) -> Iterator[Pair]:
         """Round after round of the training instances, each shuffled and on a seed of its own."""
@@ -90,6 +97,14 @@ class Setup:
             (self.training, self.budget, machine, self.objective, self.sampler, self.seed),
         )
         return f"{self.plan.problem_name} {self.config.name} {digest[:10]}"
+
+
+def split(plan: Plan, seed: int) -> tuple[list[int], list[int]]:
+    """The places of the instances to tune on, and of those to hold out."""
+    draw = random.Random(seed).random
+    order = sorted(_usable(plan), key=lambda _: draw())
+    held = round(_HELD_OUT * len(order))
+    return order[held:], order[:held]
 
 
 def _reading(options: Mapping[str, Any]) -> dict[str, Any]:

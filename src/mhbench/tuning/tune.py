@@ -14,14 +14,15 @@ from mhbench.core.errors import InputError
 from mhbench.reading.scripts import find_problem
 from mhbench.running.plan import Plan
 from mhbench.running.session import Session
+from mhbench.tuning.ablation import ablate
 from mhbench.tuning.outcome import Tuning
-from mhbench.tuning.proposals import as_study, as_trial
+from mhbench.tuning.proposals import as_study, as_trial, quiet_optuna
 from mhbench.tuning.race import Race, Trial
 from mhbench.tuning.scorer import Scorer
 from mhbench.tuning.setup import TRIALS, Setup
 from mhbench.tuning.space import as_choice
 from mhbench.tuning.storage import Unwritable, begin, record
-from mhbench.tuning.validation import ablate, validate
+from mhbench.tuning.validation import validate
 
 
 def tune(
@@ -70,9 +71,7 @@ def tuning_instances(problem: Any, instances: Any) -> Any:
 
 
 def run_tuning(session: Session, setup: Setup) -> Tuning:
-    verbosity = optuna.logging.get_verbosity()
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    try:
+    with quiet_optuna():
         scorer = Scorer(session, setup, setup.plan)
         name = setup.name(scorer.machine)
         try:
@@ -97,8 +96,6 @@ def run_tuning(session: Session, setup: Setup) -> Tuning:
         except Unwritable as error:
             session.progress.warn(f"warning: {error}; repeat the command to store the study")
         return tuning
-    finally:
-        optuna.logging.set_verbosity(verbosity)
 
 
 def _for_optuna(setup: Setup, trial: Trial) -> Any:
@@ -121,10 +118,10 @@ def _conclude(setup: Setup, scorer: Scorer, name: str, race: Race, best: Trial) 
         best_trial=best.number,
         spec=winner.spec,
         recommended=(winner if validation["better"] else setup.config).spec,
-        command=plan.compare_command(rivals),
+        command=setup.unseen_plan.compare_command(rivals),
         importance=_importance(setup, race.trials),
         validation=validation,
-        ablation=ablate(setup, scorer, winner, race.surrogate),
+        ablation=ablate(setup, scorer, winner),
         trials=[
             {
                 "number": trial.number,

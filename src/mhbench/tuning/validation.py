@@ -7,13 +7,11 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from mhbench.core.params import show
 from mhbench.core.text import plural
 from mhbench.running.configuration import Configuration
-from mhbench.tuning.scorer import Result, Scorer
+from mhbench.tuning.objectives import share_gained
+from mhbench.tuning.scorer import Scorer
 from mhbench.tuning.setup import Pair, Setup
-from mhbench.tuning.space import as_choice
-from mhbench.tuning.surrogate import Surrogate
 
 _FEWEST_INSTANCES = 3
 _PAIRS_A_LOOK, _MOST_INSTANCES = 32, 128
@@ -21,10 +19,9 @@ _LOOKS, _LEVEL_A_LOOK = 4, 0.0182
 """Pocock's (1977) level for each of four looks, which makes 5 % over all."""
 
 _WORTHWHILE = 0.2
-_ABLATION_STEPS = 4
 
 
-def _pairs(setup: Setup, look: int) -> list[Pair]:
+def fresh_pairs(setup: Setup, look: int) -> list[Pair]:
     instances = setup.testing[:_MOST_INSTANCES]
     each = math.ceil(_PAIRS_A_LOOK / len(instances))
     seeds = range(setup.first_seed + look * each, setup.first_seed + (look + 1) * each)
@@ -38,7 +35,7 @@ def validate(setup: Setup, scorer: Scorer, winner: Configuration) -> dict[str, A
     """
     pairs: list[Pair] = []
     for look in range(_LOOKS):
-        pairs += _pairs(setup, look)
+        pairs += fresh_pairs(setup, look)
         results = scorer.run([setup.config, winner], pairs)
         default, tuned = (np.array(list(map(scorer.score, own))) for own in results)
         instances, seeds = (list(dict.fromkeys(column)) for column in zip(*pairs, strict=True))
@@ -47,7 +44,7 @@ def validate(setup: Setup, scorer: Scorer, winner: Configuration) -> dict[str, A
         mean = float(differences.mean())
         error = differences.std(ddof=1) / math.sqrt(len(differences))
         margin = float(stats.t.ppf(1 - _LEVEL_A_LOOK / 2, len(differences) - 1) * error)
-        most = max(0.0, margin - mean) / (abs(float(default.mean())) or 1.0)
+        most = max(0.0, share_gained(setup.objective, float(default.mean()), mean - margin))
         if abs(mean) >= margin or (most < _WORTHWHILE and mean >= -error):
             break
     seen = {setup.plan.digests[index] for index in setup.training}
@@ -85,38 +82,10 @@ def _finding(same: bool, mean: float, margin: float, most: float) -> str:
         return "the tuned settings are worse than the defaults. Keep the defaults."
     if most < _WORTHWHILE:
         return (
-            f"the tuned settings gain at most {most:.0%} of the score, and perhaps nothing. "
+            f"the tuned settings gain at most {most:.0%} of the gap, and perhaps nothing. "
             "Keep the defaults."
         )
     return (
-        f"undecided: the gain may be nothing, or up to {most:.0%} of the score. Keep the defaults, "
+        f"undecided: the gain may be nothing, or up to {most:.0%} of the gap. Keep the defaults, "
         "or give more --test-instances."
     )
-
-
-def ablate(
-    setup: Setup, scorer: Scorer, winner: Configuration, surrogate: Surrogate | None
-) -> list[dict[str, Any]]:
-    """Move from the defaults to the winner, the change with most promise first, and measure it."""
-    space, config = setup.space, setup.config
-    changed = [k for k in winner.params if winner.params[k] != config.params[k]]
-    left = {name: as_choice(value) for name, value in winner.settings.items() if name in changed}
-    steps = [("the defaults", config)]
-    made: dict[str, Any] = {}
-    while surrogate and len(left) > 1 and len(steps) <= _ABLATION_STEPS:
-        options = [name for name in left if space.allows(made | {name: left[name]})]
-        if not options:
-            break
-        points = np.array([space.point(made | {name: left[name]}) for name in options])
-        name = options[int(surrogate.predict(points).argmin())]
-        made[name] = left.pop(name)
-        steps.append((f"{name}={show(made[name])}", config.with_settings(made)))
-    if not left:
-        return []
-    last = [f"{name}={show(value)}" for name, value in left.items()]
-    steps.append((last[0] if len(last) == 1 else f"the other {len(last)}", winner))
-    results: list[list[Result]] = scorer.run([step for _, step in steps], _pairs(setup, 0))
-    return [
-        {"change": change, "score": fmean(map(scorer.score, own))}
-        for (change, _), own in zip(steps, results, strict=True)
-    ]

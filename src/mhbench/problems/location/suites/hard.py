@@ -1,4 +1,4 @@
-"""Seeded suites on which the controls fail: sparse networks with large duality gaps.
+"""Seeded suites on which `restarts` fails: sparse networks with large duality gaps.
 
 Each customer may use only a few sites, drawn at random, as in Kochetov and Ivanenko's instances.
 """
@@ -16,6 +16,10 @@ MEMBERS = 32
 SHAPES = {"drdrp": (150, 150), "uflp": (400, 400), "cflp": (200, 200), "sscflp": (200, 200)}
 _SECONDS = 0.25
 _REACH = 10
+_CAVEAT = (
+    "The hard suites share one generator of sparse networks. What holds on them may not hold on "
+    "geometric ones, such as drdrp-medium."
+)
 
 
 def generate(problem: str, seed: int, sites: int, customers: int) -> Network:
@@ -58,8 +62,8 @@ def _suite(problem: str) -> Suite:
         value, bound = float(row["best_known"]), float(row["lower_bound"])
         known = Reference(value, source="longer runs", tolerance=0.01, lower_bound=bound)
         cases.append(Case(case.name, case.instance, reference=known))
-    description = "Generated, sparse, {} × {}; the controls fail on it".format(*SHAPES[problem])
-    return Suite(name, problem, cases, description=description, seconds=_SECONDS)
+    description = "Generated, sparse, {} × {}; restarts fails on it".format(*SHAPES[problem])
+    return Suite(name, problem, cases, description=description, seconds=_SECONDS, caveat=_CAVEAT)
 
 
 def drdrp_hard() -> Suite:

@@ -10,6 +10,8 @@ from mhbench.problems.location.instance import STOCK, Array, Inventory, Network
 from mhbench.problems.location.suites.known import read_data
 
 _PUBLISHED = {"lh": "LH 2008", "lh_aco": "LH-ACO 2008"}
+_BUDGETS = {"lh": "one run of 94 s", "lh_aco": "best of 20 runs of 165 s"}
+_CASE_BUDGETS = {"lh": "one run of 45 s", "lh_aco": "best of 5,400 runs, 90 hours in all"}
 _FACTORS = ("fixed_cost_factor", "variance_factor", "max_order")
 _TABLES = ("sites", "customers", "costs")
 _PRINTED_TO = 5.0
@@ -52,6 +54,7 @@ def _cases() -> list[Case]:
                 float(row[f"{key}_upper"]),
                 lower_bound=float(row[f"{key}_lower"]),
                 tolerance=_PRINTED_TO,
+                budget=(_CASE_BUDGETS if row["instance"] == "case" else _BUDGETS)[key],
             )
             for key, label in _PUBLISHED.items()
         ]
@@ -74,7 +77,13 @@ def miranda98() -> Suite:
     description = "Miranda and Garrido's scenarios on one network of 20 × 40"
     cases = [case for case in _cases() if case.name != "case"]
     return Suite(
-        "miranda98", "drdrp", cases, description=description, seconds=0.05, independent=False
+        "miranda98",
+        "drdrp",
+        cases,
+        description=description,
+        seconds=0.05,
+        independent=False,
+        seconds_without_local_search=0.1,
     )
 
 

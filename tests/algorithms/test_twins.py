@@ -1,0 +1,69 @@
+"""`learning=false`: the same algorithm, on trails that never change."""
+
+import numpy as np
+import pytest
+
+import mhbench
+from mhbench.problems.location.search.construction import AntConstruction
+from mhbench.problems.location.search.selection import SiteSelection
+
+
+class Mine(mhbench.AntAlgorithm):
+    def update(self, trails, generation):
+        trails.deposit(generation.best, 1 / generation.best_cost)
+
+
+@pytest.fixture
+def uneven(monkeypatch):
+    """For each use of trails, whether they differ from one another before or after it."""
+    seen = []
+    for owner, name in ((AntConstruction, "build"), (SiteSelection, "pick")):
+        original = getattr(owner, name)
+
+        def watched(self, trails, *arguments, method=original, **options):
+            found = method(self, trails, *arguments, **options)
+            seen.append(np.ptp(trails) > 0)
+            return found
+
+        monkeypatch.setattr(owner, name, watched)
+    return seen
+
+
+@pytest.mark.parametrize("local_search", [True, False])
+@pytest.mark.parametrize("name", ["as", "acs", "mmas", "ras", "macs", "acs-lh", Mine])
+def test_a_twins_trails_never_change(uneven, name, local_search):
+    for learning in (True, False):
+        uneven.clear()
+        settings = {"local_search": local_search, "learning": learning, "intensify": 0, "ants": 3}
+        spec = ":".join(f"{key}={value}" for key, value in settings.items())
+        algorithm = name(**settings) if name is Mine else f"{name}:{spec}"
+        assert mhbench.solve("drdrp", "drdrp-hard/1", algorithm, evaluations=20).status == "ok"
+        assert len(uneven) > 3
+        assert any(uneven) == learning
+
+
+class Rate(Mine):
+    learning: float = mhbench.param(0.0, low=0.0, high=1.0)
+
+
+class Switch(Mine):
+    learning: bool = mhbench.param(False)
+
+
+class Method(Mine):
+    def learning(self):
+        return 7
+
+    def update(self, trails, generation):
+        assert self.learning() == 7
+        super().update(trails, generation)
+
+
+class Child(Method):
+    pass
+
+
+@pytest.mark.parametrize("variant", [Rate, Switch, Method, Child])
+def test_a_variant_keeps_a_learning_of_its_own(uneven, variant):
+    assert mhbench.solve("drdrp", "miranda98/1", variant, evaluations=30).status == "ok"
+    assert any(uneven)
