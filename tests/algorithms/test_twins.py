@@ -63,7 +63,38 @@ class Child(Method):
     pass
 
 
-@pytest.mark.parametrize("variant", [Rate, Switch, Method, Child])
+class Helper:
+    def learning(self):
+        return 7
+
+
+class Mixed(Mine, Helper):
+    def update(self, trails, generation):
+        assert self.learning() == 7
+        super().update(trails, generation)
+
+
+class Attribute(Mine):
+    hybrid_of = (Mine, Helper)
+
+    def __post_init__(self):
+        self.learning = 0.3
+        super().__post_init__()
+        assert self.learning == 0.3
+
+
+def test_a_variant_with_those_names_is_still_compared():
+    found = mhbench.compare("uflp-small/1", [Attribute()], evaluations=2, twins=True, jobs=1)
+    assert [run.status for run in found.runs] == ["ok"] * 3
+
+
+def test_ants_on_sites_with_no_descent_keep_within_an_evaluation_budget():
+    for budget in (2, 30, 333):
+        spec = "acs:preset=matched:local_search=false"
+        assert mhbench.solve("drdrp", "miranda98/1", spec, evaluations=budget).evaluations == budget
+
+
+@pytest.mark.parametrize("variant", [Rate, Switch, Method, Child, Mixed, Attribute])
 def test_a_variant_keeps_a_learning_of_its_own(uneven, variant):
     assert mhbench.solve("drdrp", "miranda98/1", variant, evaluations=30).status == "ok"
     assert any(uneven)

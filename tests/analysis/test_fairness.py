@@ -21,6 +21,10 @@ def winners(found):
     return {pair["better"] for pair in found["pairs"]} - {None}
 
 
+def claims(pairs):
+    return any(pair["better"] or pair["withheld"] or pair["fails_more"] for pair in pairs)
+
+
 def crashing(costs, count):
     return [np.nan] * count + list(costs[count:])
 
@@ -50,6 +54,26 @@ def test_crashes_are_named_first_and_weighed_against_lower_costs(crashes, rival,
     assert found["verdict"].startswith(f"flaky failed in {crashes} of 98 runs")
     assert (pair["better"], pair["withheld"]) == (better, None if better else "flaky")
     assert ("flaky finds lower" in found["verdict"]) == (better == "flaky")
+
+
+def test_many_crashes_are_told_though_the_ranks_come_out_level():
+    found = assess({"flaky": crashing([100.0] * 98, 30), "sound": [101.0] * 98})
+    assert found["pairs"][0]["fails_more"] == "flaky"
+    assert "sound fails less often than flaky" in found["verdict"]
+    assert "no evidence" not in found["verdict"]
+
+
+def test_a_few_large_losses_are_no_tie():
+    costs = {"rash": [300.0] * 5 + [100.0] * 93, "sound": [100.0] * 98}
+    assert not winners(assess(costs, {"rash": [3] * 98, "sound": [50] * 98}))
+
+
+def test_one_more_algorithm_with_one_seed_erases_no_finding():
+    rng = np.random.default_rng(4)
+    costs = {x: 102 + shift + rng.random((20, 40)) * 9 for x, shift in (("a", 0), ("b", 0.8))}
+    found = assess(costs | {"c": 102.4 + rng.random((20, 1)) * 9})
+    assert found["omnibus"]["p"] > 0.05
+    assert "a" in winners(found)
 
 
 def test_crashes_on_seeds_that_the_test_leaves_out_still_count():
@@ -87,7 +111,7 @@ def test_no_baseline_turns_a_difference_into_no_evidence(baseline):
     rng = np.random.default_rng(0)
     costs = {x: 100 + rng.random(5) for x in "abcd"} | {"e": 200 + rng.random(5)}
     for found in (assess(costs), assess(costs, baseline=baseline)):
-        assert found["verdict"].startswith("The algorithms differ")
+        assert found["verdict"].startswith(("The algorithms differ", "The algorithms may differ"))
         assert "no evidence" not in found["verdict"]
 
 
@@ -144,6 +168,7 @@ def test_a_change_of_winner_is_told():
         (60, (1, 6), 0, 0.05, ""),
         (30, (1, 2, 5), 0.5, 0.1, ""),
         (30, (1, 4, 4), 0, 0.05, "a"),
+        (20, (1, 1, 1, 1), 0, 0.3, "a"),
         (40, (1, 1, 1, 1), 0.92, 0, ""),
         (40, (1, 1, 1), 0.97, 0.02, ""),
         (1, (2, 30), 0.9, 0.05, ""),
@@ -164,6 +189,19 @@ def test_false_verdicts_stay_within_the_level(
             costs[label] = np.where(rng.random(shape) < failure_rate, np.nan, cost)
             efforts[label] = rng.integers(3, 100, shape)
         found = assess(costs, efforts, baseline)
-        differ = not baseline and "The algorithms differ" in found["verdict"]
-        alarms += differ or any(pair["better"] or pair["withheld"] for pair in found["pairs"])
+        alarms += "The algorithms differ" in found["verdict"] or claims(found["pairs"])
+    assert alarms / repeats <= 0.05 + 2 * math.sqrt(0.05 * 0.95 / repeats)
+
+
+def test_false_words_on_learning_stay_within_the_level(monkeypatch):
+    monkeypatch.setattr(statistics, "interval", lambda *_: None)
+    rng, repeats, alarms = np.random.default_rng(3), 300, 0
+    for _ in range(repeats):
+        table = results({x + y: 100 + rng.random(20) for x in "abc" for y in ("", " twin")})
+        for label, about in table._groups[0].algorithms.items():
+            owner = label[0] if label[1:] else None
+            about |= {"identity": label, "twin_of": owner, "learner": owner}
+        twins = table.statistics()[0]["twins"]
+        assert len(twins) == 3
+        alarms += claims(twins)
     assert alarms / repeats <= 0.05 + 2 * math.sqrt(0.05 * 0.95 / repeats)

@@ -58,6 +58,50 @@ def test_a_twin_that_is_named_keeps_its_row_and_is_run_once():
     assert "learning helps wise" in report["verdict"]
 
 
+class Edited(Learner):
+    def solve(self, run):
+        run.report([run.instance])
+
+
+def test_a_twin_of_older_code_is_no_control(tmp_path):
+    compare({"mine": Learner}, twins=True, store=tmp_path / "s.db")
+    compare({"mine": Edited}, store=tmp_path / "s.db")
+    found = mhbench.load_results(tmp_path / "s.db")
+    assert ({run.label for run in found.runs}, found.statistics()[0]["twins"]) == ({"mine"}, [])
+
+
+class Hybrid(Off):
+    hybrid_of = ("Learner", "fixed")
+
+
+def test_a_hybrid_is_set_beside_every_part():
+    algorithms = [Hybrid(by=4), Learner, fixed]
+    assert "beats fixed, and is beaten by Learner" in compare(algorithms).statistics()[0]["verdict"]
+    verdict = compare(algorithms, baseline="fixed").statistics()[0]["verdict"]
+    assert "beats fixed, and was not tested against Learner" in verdict
+
+
+def test_a_report_keeps_reading_options_apart(cli, tmp_path):
+    for count in (2, 3):
+        cli(
+            "compare --instances uflp-small/1 --algorithms greedy --evaluations 1 --open-sites",
+            count,
+        )
+    found = mhbench.load_results(tmp_path / "mhbench.sqlite")
+    assert len(found.runs) == 6
+    assert [report["comparison"][-13:] for report in found.statistics()] == [
+        "open sites 2)",
+        "open sites 3)",
+    ]
+
+
+def test_tuning_tells_of_a_new_best_value_and_scores_against_it():
+    cases = [mhbench.Case(str(k), k, reference=mhbench.Reference(200.0)) for k in range(5)]
+    tuning = mhbench.tune(Guess, Poor, cases, trials=8, evaluations=1, jobs=1)
+    assert {record["instance"] for record in tuning.records} == set("01234")
+    assert tuning.validation["default"] > tuning.validation["tuned"] == 0
+
+
 def test_the_main_job_leads_without_local_search_within_its_time():
     searching, plain = plans_for("miranda98", None, None, None, None, None, None, None)
     assert (searching.aside, plain.aside) == (True, False)
@@ -75,7 +119,7 @@ def test_the_main_jobs_screen_answers_its_three_questions():
     plans[0].budget, plans[1].budget = Budget(None, 30), Budget(None, 3000)
     with Session() as session:
         shown = screen(carry_out(session, Study(plans), force=False, retry_failed=False))
-    assert len(shown.splitlines()) <= 42
+    assert len(shown.splitlines()) <= 45
     words = " ".join(shown.split())
     assert words.startswith("Without local search")
     for expected in (

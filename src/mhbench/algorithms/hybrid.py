@@ -36,13 +36,13 @@ class Hybrid(Ascending, AntColonySystem):
     trails: str | None = param(
         "decisions", choices=("decisions",), tune=False, help="What trails lie on"
     )
-    steps: int | None = param(
-        None,
-        low=1,
+    steps: int = param(
+        0,
+        low=0,
         high=10_000,
         log=True,
         tune=(1, 40),
-        help="Subgradient steps for each colony. Unset: 10, or 2 where steps are dear",
+        help="Subgradient steps for each colony. 0 is 10, or 2 where steps are dear",
     )
 
     def solve(self, run: Run) -> None:

@@ -23,13 +23,13 @@ class LagrangianHeuristic(Ascending, Searching):
         }
     }
 
-    steps: int | None = param(
-        None,
-        low=1,
+    steps: int = param(
+        0,
+        low=0,
         high=10_000,
         log=True,
         tune=(1, 40),
-        help="Subgradient steps for each repair. Unset: 5, or 1 where steps are dear",
+        help="Subgradient steps for each repair. 0 is 5, or 1 where steps are dear",
     )
 
     def solve(self, run: Run) -> None:

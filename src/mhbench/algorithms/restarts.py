@@ -5,12 +5,10 @@ import math
 import numpy as np
 
 from mhbench.algorithms.parts.improver import Improver, Searching
+from mhbench.algorithms.parts.site_ants import ASSIGNMENTS
 from mhbench.core.capabilities import Construction, Selection
 from mhbench.core.params import param
 from mhbench.core.run import Run
-
-_BATCH = 25
-"""With no local search, this many solutions are built at a call, as a colony builds them."""
 
 
 class Restarts(Searching):
@@ -35,7 +33,7 @@ class Restarts(Searching):
             if selection and run.best_cost < math.inf and run.rng.random() < self.sites_first:
                 count = int(selection.used(run.best).sum() + run.rng.choice((-1, 0, 0, 1)))
                 within = selection.pick(np.ones(selection.size), count, beta=self.beta, q0=self.q0)
-            ants = min(1 if improver.search else _BATCH, run.evaluations_left)
+            ants = min(1 if improver.search else ASSIGNMENTS, run.evaluations_left)
             built, costs = construction.build(
                 trails, ants, beta=self.beta, q0=self.q0, within=within
             )

@@ -39,8 +39,8 @@ def _evidence(comparison: Comparison, labels: Sequence[str], count: int) -> Iter
     elif 1 < count < needed:
         other = "" if focused or len(labels) < 3 else ", fewer algorithms or --baseline"
         yield (
-            f"{count} instances are too few: with {len(labels)} algorithms, no pair can be shown "
-            f"to differ on fewer than {needed}. Try more instances{other}."
+            f"{count} instances are too few: with {len(labels)} algorithms, it can take {needed} "
+            f"to show that a pair differs. Try more instances{other}."
         )
     elif 1 < count < 10:
         yield f"{count} instances are too few: the tests are weak. Try more instances."
@@ -137,8 +137,8 @@ def _identical(comparison: Comparison, labels: Sequence[str]) -> Iterator[str]:
             groups.setdefault(results, []).append(label)
     for same in (group for group in groups.values() if len(group) > 1):
         yield (
-            f"{listing(same)} returned identical solutions on every run, so what sets them apart "
-            f"did not show. Try {_harder(comparison)}."
+            f"{listing(same)} returned identical solutions on every run, so their costs cannot set "
+            f"them apart. Try {_harder(comparison)}."
         )
 
 
@@ -146,10 +146,14 @@ def _untrained(comparison: Comparison, labels: Sequence[str]) -> Iterator[str]:
     typical = {}
     for label in labels:
         runs = [run for run in comparison.runs_of(label) if run.gap is None or run.gap > 1e-9]
-        counts = [run._trail_updates for run in runs if run._trail_updates is not None]
+        params = comparison.algorithms[label]["params"]
+        colony = params.get("learning") and "ants" in params  # Even if its trails never changed.
+        counts = [
+            run._trail_updates or 0 for run in runs if colony or run._trail_updates is not None
+        ]
         # Any algorithm may build on even trails, and one that proves bounds may have ants aside.
         unbounded = all(run.lower_bound is None for run in runs)
-        learns = comparison.algorithms[label]["params"].get("learning", any(counts) and unbounded)
+        learns = params.get("learning", any(counts) and unbounded)
         if learns and 2 * len(counts) > len(runs) and median(counts) < _FEW_UPDATES:
             typical[label] = round(median(counts))
     if typical:

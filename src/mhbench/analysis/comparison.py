@@ -12,7 +12,7 @@ from mhbench.core.suite import Case
 from mhbench.core.text import listing, plural
 
 LEVEL = 0.05
-"""The chance of a false verdict that the tests allow."""
+"""The chance of a false finding that the tests allow: in the ranking, and again among twins."""
 
 FAILED_EXCESS = 1.0
 """The least excess charged to a run that gave no solution."""
@@ -40,6 +40,8 @@ class Comparison:
     baseline: str = ""
     superseded: set[str] = dataclasses.field(default_factory=set)
     """Labels and instances that meant something else in another store."""
+    options: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+    """How the instances were read."""
     caveat: str = ""
     aside: bool = False
     """Whether it only backs up another comparison, so that a few lines may sum it up."""
@@ -52,6 +54,9 @@ class Comparison:
     def heading(self) -> str:
         seeds = plural(len({run.seed for run in self.runs}), "seed")
         facts = f"{self.problem}, {plural(len(self.cases), 'instance')}, {seeds}, {self.budget}"
+        facts += "".join(
+            f", {key.replace('_', ' ')} {value}" for key, value in self.options.items()
+        )
         parts = self.suite.split(",")
         suite = listing(parts, most=3) if len(parts) > 3 else self.suite
         return f"{self.title + ': ' if self.title else ''}{suite} ({facts})"
@@ -67,16 +72,12 @@ class Comparison:
     @cached_property
     def twins(self) -> dict[str, str]:
         """For each label that learns, the one that differs only in `learning=false`, if any."""
-        idle = [
-            (label, about["name"], about["params"] | {"learning": True})
-            for label, about in self.algorithms.items()
-            if about["params"].get("learning") is False
-        ]
         return {
             label: twin
+            for twin, idle in self.algorithms.items()
+            if idle.get("learner")
             for label, about in self.algorithms.items()
-            for twin, name, params in idle
-            if (name, params) == (about["name"], about["params"])
+            if about["identity"] == idle["learner"] and idle["twin_of"] in (None, label)
         }
 
     @property

@@ -16,8 +16,12 @@ _FEWEST = 6
 """With fewer differences than this, the Wilcoxon test cannot reach the level."""
 _NEVER = 2.0
 """A run that never reaches the target counts as taking this many budgets."""
-_COST_SHARE = 0.8
-"""Where some pairs are tested on cost and others on effort, cost has this share of the level."""
+_RESULTS_SHARE = 0.8
+"""Where some pairs are tested on effort, failures and costs keep this share of the level."""
+_SLIGHT = 1e-3
+"""A few differences are no tie if they move the mean excess by more than this."""
+_TOLERATED = 0.05
+"""A winner may fail in at most this share of runs more than the loser."""
 
 Pair = dict[str, Any]
 
@@ -34,89 +38,106 @@ class PairTests:
         self._effort = Samples(comparison, instances, effort)
 
     def family(
-        self, pairs: Sequence[tuple[str, str]], among: Sequence[str] = ()
+        self, pairs: Sequence[tuple[str, str]], among: Sequence[str] = (), share: float = 1.0
     ) -> tuple[list[Pair], float]:
-        """The pairs tested and corrected together, and the level that is left for cost.
+        """The pairs tested and corrected together within a `share` of the level.
 
         If the data chose them from all the pairs `among` some labels, that is corrected for too.
+        Also returns the level that went to results, which are failures and costs.
         """
-        tested = [self._test(*pair) for pair in pairs]
+        tested = [(*self._test(*pair), self._test_failures(*pair)) for pair in pairs]
         # One test made many times, as with identical algorithms, is still one chance to err.
-        on_cost, on_effort = (
-            {key: x["p"] for x, key in tested if key and (x["measure"] == "excess") == wanted}
-            for wanted in (True, False)
-        )
-        distinct = len({self.excess[label].tobytes() for label in among})
+        on_results = {key: x["p"] for x, key, _ in tested if key and x["measure"] == "excess"}
+        on_results |= {key: p for _, _, (key, p, _) in tested if key}
+        on_effort = {key: x["p"] for x, key, _ in tested if key and x["measure"] != "excess"}
         # With several pairs, the test of all the algorithms may find what no pair's can.
-        at_stake = on_cost or (len(pairs) > 1 and any(map(self._costs_differ, pairs)))
-        cost_share = _COST_SHARE if on_effort and at_stake else 1.0
-        adjusted: dict[Any, float] = {}
-        for tests, size, share in (
-            (on_cost, distinct, cost_share),
-            (on_effort, len(among), 1 - cost_share or 1.0),
-        ):
-            corrected = statistics.holm(list(tests.values()), math.comb(size, 2))
-            adjusted |= {key: min(1.0, p / share) for key, p in zip(tests, corrected, strict=True)}
-        for pair, key in tested:
+        at_stake = on_results or (len(pairs) > 1 and any(map(self._costs_differ, pairs)))
+        shares = (_RESULTS_SHARE, 1 - _RESULTS_SHARE) if on_effort and at_stake else (1.0, 1.0)
+        distinct = math.comb(len({self.excess[label].tobytes() for label in among}), 2)
+        failing = any(self.failed[label].any() for label in among)
+        adjusted = _corrected(on_results, distinct * (1 + failing), share * shares[0])
+        adjusted |= _corrected(on_effort, math.comb(len(among), 2), share * shares[1])
+        for pair, key, (failures_key, _, crashier) in tested:
             pair |= {"adjusted_p": adjusted.get(key, 1.0), "better": None, "withheld": None}
+            pair["fails_more"] = crashier if adjusted.get(failures_key, 1.0) < LEVEL else None
             if pair["adjusted_p"] < LEVEL:
-                ahead, behind = (pair["first"], pair["second"])[:: 1 if pair["effect"] < 0 else -1]
-                reliable = self.outweighs_failures(ahead, behind, pair["measure"] == "excess")
-                pair["better" if reliable else "withheld"] = ahead
-        return [pair for pair, _ in tested], cost_share * LEVEL
+                ahead, behind = pair["first"], pair["second"]
+                if pair["effect"] > 0:
+                    ahead, behind = behind, ahead
+                stands = pair["fails_more"] != ahead and self._outweighs(ahead, behind, pair)
+                pair["better" if stands else "withheld"] = ahead
+        return [pair for pair, _, _ in tested], LEVEL * share * shares[0]
 
-    def outweighs_failures(self, ahead: str, behind: str, on_cost: bool = True) -> bool:
-        """Whether a lead stands. Ranks count a crash as just one loss, however bad it is.
+    def _outweighs(self, ahead: str, behind: str, pair: Pair) -> bool:
+        """Whether a lead outweighs its failures, which ranks count as just one loss each.
 
-        One that fails more often wins only on cost, only if that may be chance, and only if its
-        mean excess is lower with its failures charged.
+        All runs count here, since this can only take a win away.
         """
-        if self.failed[ahead].mean() <= self.failed[behind].mean() + 1e-9:
+        extra = self.failed[ahead].mean() - self.failed[behind].mean()
+        if extra <= 1e-9:
             return True
-        if not on_cost or self.excess[ahead].mean() >= self.excess[behind].mean():
-            return False
-        if self.failed.paired:  # All runs count here, since this can only take a win away.
-            return statistics.wilcoxon(self.failed[ahead] - self.failed[behind])[0] >= LEVEL
-        return self.failed.test(ahead, behind)[0] >= LEVEL
+        lower = self.excess[ahead].mean() < self.excess[behind].mean()
+        return bool(pair["measure"] == "excess" and lower and extra <= _TOLERATED)
+
+    def _test_failures(self, first: str, second: str) -> tuple[Any, float, str]:
+        """The test's key and p-value, and which of the two failed more."""
+        a, b = self.failed.matched(first, second)
+        if not (key := self._key("failures", a, b)):
+            return None, 1.0, first
+        p, effect = self.failed.test(first, second)
+        return key, p, first if effect > 0 else second
+
+    def _key(self, measure: str, a: Any, b: Any) -> Any:
+        """The same for tests that are the same; None for one that can find nothing."""
+        if self.excess.paired:
+            differences = np.round(a - b, 10)
+            sides = differences + 0.0, 0.0 - differences
+            possible = np.count_nonzero(differences) >= _FEWEST
+        else:
+            sides, possible = (np.sort(a), np.sort(b)), np.ptp(np.concatenate([a, b])) > 0
+        return (measure, frozenset(side.tobytes() for side in sides)) if possible else None
 
     def _costs_differ(self, pair: tuple[str, str]) -> bool:
         a, b = self.excess.matched(*pair)
         return not np.array_equal(a, b) if self.excess.paired else not self._tie(*pair)
 
     def _tie(self, first: str, second: str) -> bool:
-        """Whether they fail alike, and costs differ too seldom for any test to tell them apart."""
+        """Whether they fail alike, and costs differ slightly and too seldom for any test."""
         a, b = self.excess.matched(first, second)
         if not self.excess.paired:
             return bool((np.concatenate([a, b]) == a[0]).all())
         failed = self.failed.matched(first, second)
         alike = abs(failed[0].sum() - failed[1].sum()) < 1e-9
-        return bool(alike and (a != b).sum() < min(_FEWEST, len(a) / 2))
+        seldom = (a != b).sum() < min(_FEWEST, len(a) / 2)
+        return bool(alike and seldom and abs(a.mean() - b.mean()) <= _SLIGHT)
 
     def _test(self, first: str, second: str) -> tuple[Pair, Any]:
-        """The test, and a key that is the same for the same test; None if it can find nothing."""
-        on_cost = not self._tie(first, second)
-        a, b = (self.excess if on_cost else self._effort).matched(first, second)
-        timed = not on_cost and self._timed
-        key: Any
+        """The test of cost, or of effort if they tie on cost, and its key."""
+        on_cost, costs = not self._tie(first, second), self.excess.matched(first, second)
+        a, b = x, y = costs if on_cost else self._effort.matched(first, second)
+        measure = "excess" if on_cost else "seconds" if self._timed else "evaluations"
         if self.excess.paired:
-            differences = np.round(a - b, 10)
-            if timed:  # The clock cannot resolve less.
-                differences[np.abs(differences) < np.maximum(1e-3, 0.05 * np.maximum(a, b))] = 0.0
-            (p, effect), interval = statistics.wilcoxon(differences), statistics.interval(a - b)
-            key = on_cost, frozenset((x + 0.0).tobytes() for x in (differences, -differences))
-            key = key if np.count_nonzero(differences) >= _FEWEST else None
+            if measure == "seconds":  # The clock cannot resolve less.
+                y = np.where(np.abs(a - b) < np.maximum(1e-3, 0.05 * np.maximum(a, b)), a, b)
+            p, effect = statistics.wilcoxon(np.round(x - y, 10))
         else:
-            rounded = [np.sort(np.floor(x * 1e3) if timed else x) for x in (a, b)]
-            (p, effect), interval = statistics.mann_whitney(*rounded), statistics.interval(a, b)
-            key = on_cost, frozenset(x.tobytes() for x in rounded)
-            key = key if len(np.unique(np.concatenate(rounded))) > 1 else None
+            if measure == "seconds":
+                x, y = np.floor(a * 1e3), np.floor(b * 1e3)
+            p, effect = statistics.mann_whitney(x, y)
+        paired = self.excess.paired
         pair = {
             "first": first,
             "second": second,
-            "measure": "excess" if on_cost else "seconds" if timed else "evaluations",
+            "measure": measure,
+            "differing": int((costs[0] != costs[1]).sum()) if paired else None,
             "difference": float(a.mean() - b.mean()),
-            "interval": interval,
+            "interval": statistics.interval(a - b) if paired else statistics.interval(a, b),
             "effect": effect,
             "p": p,
         }
-        return pair, key
+        return pair, self._key(measure, x, y)
+
+
+def _corrected(tests: dict[Any, float], family: int, share: float) -> dict[Any, float]:
+    adjusted = statistics.holm(list(tests.values()), family)
+    return {key: min(1.0, p / share) for key, p in zip(tests, adjusted, strict=True)}

@@ -46,12 +46,10 @@ def mean_ranks(samples: Sequence[Any], paired: bool) -> Any:
     return np.add.reduceat(stats.rankdata(np.concatenate(samples)), sizes.cumsum() - sizes) / sizes
 
 
-def friedman(scores: Any) -> tuple[Any, float | None]:
-    """Each column's mean rank over the rows, and the p-value; None with under three columns."""
+def friedman(scores: Any) -> tuple[Any, float]:
+    """Each of three or more columns' mean rank over the rows, and the p-value."""
     ranks = stats.rankdata(scores, axis=1)
     means, telling = mean_ranks(scores.T, paired=True), ranks[(ranks != ranks[:, :1]).any(axis=1)]
-    if scores.shape[1] < 3:
-        return means, None
     if not len(telling):
         return means, 1.0
     if len(telling) <= _EXACT_UP_TO and not np.diff(np.sort(telling), axis=1).all():
@@ -59,12 +57,10 @@ def friedman(scores: Any) -> tuple[Any, float | None]:
     return means, float(stats.friedmanchisquare(*scores.T).pvalue)
 
 
-def kruskal(samples: Sequence[Any]) -> tuple[Any, float | None]:
-    """Each sample's mean rank among all values, and the p-value; None with under three samples."""
+def kruskal(samples: Sequence[Any]) -> tuple[Any, float]:
+    """Each sample's mean rank among all values, and the p-value."""
     ranks, sizes = stats.rankdata(np.concatenate(samples)), np.array(list(map(len, samples)))
     starts, means = sizes.cumsum() - sizes, mean_ranks(samples, paired=False)
-    if len(samples) < 3:
-        return means, None
     if (ranks == ranks[0]).all():
         return means, 1.0
     if _lumpy(ranks, sizes.min()):

@@ -58,10 +58,31 @@ def gather(stores: Sequence[Store], plans: Sequence[Mapping[str, Any]]) -> list[
         # What one tuning held out, another may have trained on.
         trained = (plan.get("tuning") or {}).get("instances", ())
         groups.setdefault((*key, *trained), []).append(plan)
-    parts = (
-        part for group in groups.values() for part in (*_by_kind_of_digest(group), *_opaque(group))
-    )
+    alike = (part for group in groups.values() for part in _by_options(group))
+    parts = (part for group in alike for part in (*_by_kind_of_digest(group), *_opaque(group)))
     return [found for part in parts if (found := _merge(stores, part)).runs]
+
+
+def _options(plan: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in plan.get("options", {}).items() if key != "references"}
+
+
+def _by_options(plans: list[Mapping[str, Any]]) -> list[list[Mapping[str, Any]]]:
+    """One file read in two ways, as with two capacities, is two instances under one name.
+
+    A plan from an earlier release does not say how it was read. It joins any with its instances.
+    """
+
+    def digests(plan: Mapping[str, Any]) -> set[str]:
+        return {case["digest"] for case in plan["cases"]}
+
+    recorded = [plan for plan in plans if "options" in plan]
+    groups: dict[str, list[Mapping[str, Any]]] = {}
+    for plan in plans:
+        same = (other for other in recorded if digests(other) & digests(plan))
+        known = plan if "options" in plan else next(same, plan)
+        groups.setdefault(repr(sorted(_options(known).items())), []).append(plan)
+    return list(groups.values())
 
 
 def _by_kind_of_digest(plans: list[Mapping[str, Any]]) -> list[list[Mapping[str, Any]]]:
@@ -94,6 +115,13 @@ def _merge(stores: Sequence[Store], plans: Sequence[Mapping[str, Any]]) -> Compa
     latest = plans[-1]
     cases = {case["name"]: case for plan in plans for case in plan["cases"]}
     algorithms = {about["label"]: about for plan in plans for about in plan["algorithms"]}
+    # A twin is a control only for the code that it was run beside.
+    algorithms = {
+        label: about
+        for label, about in algorithms.items()
+        if about.get("twin_of") not in algorithms
+        or algorithms[about["twin_of"]]["identity"] == about["learner"]
+    }
     comparison = Comparison(
         **{key: latest[key] for key in ("title", "problem", "suite", "independent", "machine")},
         budget=Budget(**latest["budget"]),
@@ -102,6 +130,7 @@ def _merge(stores: Sequence[Store], plans: Sequence[Mapping[str, Any]]) -> Compa
         commands=[],
         sign=latest.get("sign", 1),
         baseline=latest.get("baseline", ""),
+        options=_options(latest),
         caveat=latest.get("caveat", ""),
         aside=all(plan.get("aside") for plan in plans),
         tuning=latest.get("tuning"),
@@ -112,7 +141,7 @@ def _merge(stores: Sequence[Store], plans: Sequence[Mapping[str, Any]]) -> Compa
         current = [
             a["label"]
             for a in plan["algorithms"]
-            if a["identity"] == algorithms[a["label"]]["identity"]
+            if a["identity"] == algorithms.get(a["label"], {}).get("identity")
         ]
         same = [c["name"] for c in plan["cases"] if c["digest"] == cases[c["name"]]["digest"]]
         if current and plan["command"] not in comparison.commands:
@@ -124,6 +153,9 @@ def _merge(stores: Sequence[Store], plans: Sequence[Mapping[str, Any]]) -> Compa
             comparison.superseded |= {c["name"] for c in plan["cases"]} - set(same)
         for cell in itertools.product(same, current):
             wanted.setdefault(cell, {}).update(dict.fromkeys(plan["seeds"], plan["machine"]))
+    # What ran only on instances that have since changed has no row.
+    planned = {label for _, label in wanted}
+    comparison.algorithms = {x: about for x, about in algorithms.items() if x in planned}
     for name in cases:
         tasks = [
             (about, *item)

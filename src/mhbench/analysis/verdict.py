@@ -14,7 +14,7 @@ from mhbench.analysis.pairs import Pair, PairTests
 from mhbench.analysis.stages import stages
 from mhbench.analysis.wording import findings
 
-_ALL_PAIRS_UP_TO = 12
+_ALL_PAIRS_UP_TO, _PAIRS_SHARE = 12, 0.8
 
 
 def assessed(comparison: Comparison) -> Comparison:
@@ -52,7 +52,9 @@ def assess(comparison: Comparison) -> dict[str, Any]:
     }
     if len(labels) > 1:
         report["ranks"] = tests.excess.ranks(labels)
-        report |= _tests(tests, list(report["ranks"]), report["baseline"])
+        seeds = ({len(comparison.cells[x, name]) for x in labels} for name in instances)
+        equal = len(instances) == 1 or all(len(counts) == 1 for counts in seeds)
+        report |= _tests(tests, list(report["ranks"]), report["baseline"], equal)
         report["stages"] = stages(comparison, labels, instances, tests, report["pairs"])
     report["twins"] = _twins(comparison, report["pairs"])
     report["findings"] = findings(comparison, report)
@@ -73,30 +75,40 @@ def _failures(comparison: Comparison) -> dict[str, Any]:
     return found
 
 
-def _tests(tests: PairTests, ranked: list[str], baseline: str | None) -> dict[str, Any]:
-    """The test of all the algorithms, and those of the pairs."""
+def _tests(
+    tests: PairTests, ranked: list[str], baseline: str | None, equal_seeds: bool
+) -> dict[str, Any]:
+    """The test of all the algorithms, and those of the pairs.
+
+    As a rule the first must find a difference before the others may. A baseline's pairs need no
+    such leave, and with unequal seeds it sees too few runs to give it: the level is then shared.
+    """
+    gated = len(ranked) < 3 or (baseline is None and equal_seeds)
+    share = 1.0 if gated else _PAIRS_SHARE
     if baseline is not None:
-        pairs, level = tests.family([(baseline, x) for x in ranked if x != baseline])
+        pairs, level = tests.family([(baseline, x) for x in ranked if x != baseline], (), share)
     elif len(ranked) > _ALL_PAIRS_UP_TO:
-        pairs, level = tests.family([(ranked[0], x) for x in ranked[1:]], among=ranked)
+        pairs, level = tests.family([(ranked[0], x) for x in ranked[1:]], ranked, share)
     else:
-        pairs, level = tests.family(list(itertools.combinations(ranked, 2)))
+        pairs, level = tests.family(list(itertools.combinations(ranked, 2)), (), share)
     if len(ranked) < 3:
         return {"pairs": pairs}
     table, paired = tests.excess.matched(*ranked), tests.excess.paired
     p = (statistics.friedman(np.column_stack(table)) if paired else statistics.kruskal(table))[1]
-    assert p is not None
+    differ = p < (level if gated else LEVEL * (1 - share))
     omnibus = {
         "test": "Friedman" if paired else "Kruskal-Wallis",
         "p": p,
-        "differ": p < level,
+        "differ": differ,
         "always_first": paired and bool((table[0] < np.array(table[1:])).all()),
         "always_last": paired and bool((table[-1] > np.array(table[:-1])).all()),
         "instances": len(table[0]) if paired else 1,
     }
-    for pair in pairs if baseline is None and not omnibus["differ"] else ():
-        if pair["measure"] == "excess":
+    for pair in pairs:
+        if pair["measure"] == "excess" and gated and not differ:
             pair |= {"better": None, "withheld": None}
+        elif pair["measure"] != "excess" and differ and pair["better"] == ranked[-1]:
+            pair["better"] = None  # It is no merit to be quick to the worst costs.
     return {"pairs": pairs, "omnibus": omnibus}
 
 

@@ -5,10 +5,12 @@ from statistics import fmean
 from typing import Any
 
 from mhbench.analysis.cautions import harder_instances
-from mhbench.analysis.comparison import Comparison
+from mhbench.analysis.comparison import LEVEL, Comparison
 from mhbench.core.text import listing, plural
 from mhbench.running.configuration import RIVALS
 
+_MOST_HYBRIDS = 3
+"""More settings of one hybrid than this are a sweep, and get no paragraph each."""
 _NEARLY_ALL, _LEAST_P = 0.95, 1e-4
 _KINDS = ("beats", "sooner", "behind", "later", "crashy", "steady", "level")
 
@@ -39,16 +41,22 @@ def in_brief(comparison: Comparison) -> str:
         excesses = [comparison.excess(run) for run in comparison.runs_of(label)]
         groups.setdefault((sum(x <= 0 for x in excesses), len(excesses)), []).append(label)
     most = sum(len(own) for (hits, runs), own in groups.items() if hits >= _NEARLY_ALL * runs)
-    if report["failures"] or report["records"] or 2 * most <= len(report["ranks"]):
+    unusual = report["failures"] or report["records"] or comparison.missing
+    if unusual or 2 * most <= len(report["ranks"]):
         return ""
     counts = [
         f"{listing(own, most=len(own))} in {hits:,} of {runs:,}"
         for (hits, runs), own in sorted(groups.items(), reverse=True)
     ]
-    asked = f" {_Words(comparison, report, {}).winner()}" if report["baseline"] else ""
+    beaten = [x for x in report["ranks"] if _against(x, report["pairs"])["behind"]]
+    finding = f"Only {listing(beaten)} {'are' if beaten[1:] else 'is'} shown to be worse. " * bool(
+        beaten
+    )
+    if report["baseline"]:
+        finding = _Words(comparison, report, {}).winner() + " "
     return (
         f"With local search, the {comparison.against} is reached by {'; by '.join(counts)} runs. "
-        f"Such ties say little: try {harder_instances(comparison)}.{asked}"
+        f"{finding}Ties say little: try {harder_instances(comparison)}."
     )
 
 
@@ -64,8 +72,8 @@ def _against(label: str, pairs: Sequence[Mapping[str, Any]]) -> dict[str, list[s
         if label in (pair["first"], pair["second"]):
             won, lost = ("beats", "behind") if pair["measure"] == "excess" else ("sooner", "later")
             kind = "level" if not pair["better"] else won if pair["better"] == label else lost
-            if pair["withheld"]:
-                kind = "crashy" if pair["withheld"] == label else "steady"
+            if not pair["better"] and (crashy := pair["withheld"] or pair["fails_more"]):
+                kind = "crashy" if crashy == label else "steady"
             groups[kind].append(pair["second" if pair["first"] == label else "first"])
     return groups
 
@@ -84,7 +92,9 @@ class _Words:
         return listing([self._names.get(label, label) for label in labels], word=word)
 
     def _called(self, name: str) -> list[str]:
-        return [x for x in self._labels if self._comparison.algorithms[x]["name"] == name]
+        """The labels of the algorithm of this name, or of the class of this name in a file."""
+        own = {x: self._comparison.algorithms[x]["name"] for x in self._labels}
+        return [x for x in own if own[x] == name or own[x].endswith(f".py:{name}")]
 
     def failures(self) -> str:
         failures = self._report["failures"]
@@ -100,7 +110,7 @@ class _Words:
 
     def _no_evidence(self, labels: Sequence[str], between: str) -> str:
         failing = any(label in self._report["failures"] for label in labels)
-        start = "Beyond those failures, there" if failing else "There"
+        start = "With failures ranked last, there" if failing else "There"
         return f"{start} is no evidence of a difference between {between}"
 
     def winner(self) -> str:
@@ -108,19 +118,20 @@ class _Words:
         if len(self._labels) < 2:
             alone = "There is nothing to compare: that takes two algorithms on one instance."
             return "" if report["twins"] else alone
-        differ = report["omnibus"] is not None and report["omnibus"]["differ"]
-        shown = [pair for pair in pairs if pair["better"] or pair["withheld"]]
-        unexplained = differ and not any(pair["measure"] == "excess" for pair in shown)
+        if not self._comparison.found:
+            return "No run gave a solution, so there is nothing to compare."
+        omnibus = report["omnibus"] or {"differ": False, "p": 1.0}
+        shown = [x for x in pairs if x["better"] or x["withheld"] or x["fails_more"]]
+        unexplained = omnibus["p"] < LEVEL and not any(x["measure"] == "excess" for x in shown)
         sentences = [self._overall()] if unexplained else []
-        if shown or (report["baseline"] is not None and not differ):
+        if shown or (report["baseline"] is not None and not unexplained):
             leader = report["baseline"] or min(self._labels, key=self._merit)
             sentences.append(self._standing(leader, with_level=not unexplained))
-        elif not differ:
+        elif not unexplained:
             tied = all(pair["measure"] != "excess" for pair in pairs)
             detail = ": they tie on cost, and are not clearly apart in time to target" * tied
-            sentences.append(
-                f"{self._no_evidence(self._labels, self._list(self._labels))}{detail}."
-            )
+            between = self._list(self._labels)
+            sentences.append(f"{self._no_evidence(self._labels, between)}{detail}.")
         return " ".join(filter(None, sentences))
 
     def _merit(self, label: str) -> tuple[int, int, int]:
@@ -142,29 +153,43 @@ class _Words:
                 continue  # Ranks do not weigh failures.
             elif 2 * len(tied) <= len(ranks):
                 facts.append(f"{self._list(tied)} rank{'s' * (len(tied) == 1)} {word}")
+        test = f"{omnibus['test']} {p_value(omnibus['p'])}"
+        finding = f"The algorithms differ ({test}){': ' * bool(facts)}{', and '.join(facts)}."
+        if not omnibus["differ"]:
+            finding = f"The algorithms may differ ({test}, before correction)."
         baseline = self._report["baseline"]
         pair = "single pair" if baseline is None else f"pair with {self._list([baseline])}"
         return (
-            f"The algorithms differ ({omnibus['test']} {p_value(omnibus['p'])})"
-            f"{': ' * bool(facts)}{', and '.join(facts)}. The data are too few to show that for "
-            f"any {pair}: try more {self._report['unit']}s."
+            f"{finding} The data are too few to show that for any {pair}: "
+            f"try more {self._report['unit']}s."
         )
+
+    def _tie_with(self, label: str, others: Sequence[str]) -> str:
+        pairs = [x for x in self._pairs for y in others if {label, y} == {x["first"], x["second"]}]
+        most = max(pair["differing"] or 0 for pair in pairs)
+        bar = f" (but for {'up to ' * bool(pairs[1:])}{plural(most, 'instance')}, too few to test)"
+        return bar * bool(most)
 
     def _standing(self, label: str, with_level: bool) -> str:
         name, groups = self._list([label]), _against(label, self._pairs)
         sentences = {
             "beats": f"{{0}} {self._beats} {{1}}.",
-            "sooner": "{0} ties on cost with {1}, and gets there sooner.",
+            "sooner": "{0} ties on cost with {1}{2}, and gets there sooner.",
             "behind": "{0} is beaten by {1}.",
-            "later": "{0} ties on cost with {1}, but gets there later.",
-            "crashy": "{0} fails more often than {1}, so its other runs earn it no win.",
-            "steady": "{0} fails less often than {1}, whose other runs therefore earn no win.",
+            "later": "{0} ties on cost with {1}{2}, but gets there later.",
+            "crashy": "{0} fails more often than {1}, and its other runs do not make up for that.",
+            "steady": "{0} fails less often than {1}, whose other runs do not make up for that.",
         }
         found = [
-            text.format(name, self._list(groups[kind]))
+            text.format(name, self._list(groups[kind]), self._tie_with(label, groups[kind]))
             for kind, text in sentences.items()
             if groups[kind]
         ]
+        # One that only happens to rank first must not pass for the sole winner.
+        beaten, others = set(groups["beats"]), groups["level"] + groups["sooner"]
+        equals = [x for x in others if beaten and beaten <= {*_against(x, self._pairs)["beats"]}]
+        if equals:
+            found.insert(1, f"So {'do' if equals[1:] else 'does'} {self._list(equals)}.")
         if with_level and (level := groups["level"]):
             between = f"{name} and {self._list(level, 'or')}"
             found.append(self._no_evidence([label, *level], between) + ".")
@@ -192,26 +217,34 @@ class _Words:
     def hybrids(self) -> Iterable[str]:
         outcomes = {
             "beats": "beats {}",
-            "sooner": "ties on cost with {} but is sooner",
+            "sooner": "ties on cost with {} but is quicker",
             "level": "is not shown to differ from {}",
-            "later": "ties on cost with {} but is later",
+            "later": "ties on cost with {} but is slower",
             "behind": "is beaten by {}",
             "crashy": "fails more often than {}",
             "steady": "fails less often than {}",
+            "untested": "was not tested against {}",
         }
+        about = self._comparison.algorithms
         for label in self._labels:
-            parts = list(map(self._called, self._comparison.algorithms[label].get("hybrid_of", ())))
-            if len(self._called(self._comparison.algorithms[label]["name"])) > 1:
+            wanted, groups = about[label].get("hybrid_of", ()), _against(label, self._pairs)
+            parts = [part for name in wanted for part in self._called(name)]
+            tested = {other for others in groups.values() for other in others}
+            if tested.isdisjoint(parts) or self._called(about[label]["name"])[_MOST_HYBRIDS:]:
                 continue
-            groups = _against(label, self._pairs)
+            groups = {kind: [x for x in others if x in parts] for kind, others in groups.items()}
+            groups["untested"] = [x for x in parts if x not in tested]
+            groups["untested"] += [name for name in wanted if not self._called(name)]
             clauses = [
-                text.format(self._list(own))
+                text.format(listing([self._titled(part) for part in groups[kind]]))
                 for kind, text in outcomes.items()
-                if (own := [x for x in groups[kind] if [x] in parts])
+                if groups[kind]
             ]
-            if clauses and all(len(part) == 1 for part in parts):
-                outcome = ", and ".join(clauses)
-                yield f"Against its parts, the hybrid {self._list([label])} {outcome}."
+            yield f"Against its parts, the hybrid {self._list([label])} {', and '.join(clauses)}."
+
+    def _titled(self, label: str) -> str:
+        title = self._comparison.algorithms.get(label, {}).get("title")
+        return self._list([label]) + f" ({title})" * bool(title)
 
     def twins(self) -> str:
         outcomes = {
@@ -223,7 +256,8 @@ class _Words:
             "crashy": "comes with more failures for {}",
             "steady": "comes with fewer failures for {}",
         }
-        twins = self._report["twins"]
+        # Where failures decide it, costs say nothing of what was learnt.
+        twins = [x | {"better": None} if x["fails_more"] else x for x in self._report["twins"]]
         clauses = [
             text.format(self._list(own))
             for kind, text in outcomes.items()
@@ -264,14 +298,13 @@ class _Words:
             ]
             ahead.setdefault(tuple(lower), []).append(source)
         clauses = [
-            f"{self._list(lower)} {'have' if lower[1:] else 'has'} a lower mean excess than "
-            f"{listing(sources)}"
+            f"than {listing(sources)} for {self._list(lower)}"
             for lower, sources in ahead.items()
             if lower
         ]
         if not clauses:
             return ""
-        return f"Against the literature, with other budgets and no test: {'; '.join(clauses)}."
+        return f"Against the literature (not a test), mean excess is lower {'; '.join(clauses)}."
 
     def records(self) -> str:
         if not (records := self._report["records"]):

@@ -13,7 +13,7 @@ from mhbench.analysis.comparison import Comparison
 from mhbench.analysis.wording import findings, in_brief
 from mhbench.core.problem import Table
 from mhbench.core.record import RunRecord, excess, slack
-from mhbench.core.text import printable
+from mhbench.core.text import listing, printable
 from mhbench.reports import cells, tables, tuning_tables
 from mhbench.reports.labels import plain_names
 from mhbench.reports.result_set import ResultSet
@@ -113,6 +113,13 @@ class Display:
         self.line()
         self.line(tuning.validation["verdict"], "bold")
         self.line(f"Use: {tuning.recommended or tuning.spec}", "bold", wrap=False)
+        if beaten := list(dict.fromkeys(record["instance"] for record in tuning.records)):
+            self.line(
+                f"The best known value is beaten on {listing(beaten, most=4)}. Repeat the command "
+                'with --json: the solutions are under "records".'
+            )
+        if not tuning.ablation:  # The defaults won.
+            return
         unseen = tuning.validation["unseen_instances"]
         where = "instances that tuning left out" if unseen else "other seeds of the same instance"
         self.line(f"To compare the winner with the defaults, on {where}:")

@@ -139,11 +139,15 @@ def slack(value: float, reference: Reference | None = None) -> float:
     return 1e-9 * max(abs(value), 1e-3) + (reference.tolerance if reference else 0.0)
 
 
-def beats_reference(run: RunRecord) -> bool:
-    """Whether the run is better than the best known value, by more than rounding."""
-    if run.objective is None or (known := run.reference) is None or known.proven:
+def beats(objective: float | None, known: Reference | None, sign: int) -> bool:
+    """Whether a result is better than the best known value, by more than rounding."""
+    if objective is None or known is None or known.proven:
         return False
-    return run._sign * (known.value - run.objective) > slack(known.value, known)
+    return sign * (known.value - objective) > slack(known.value, known)
+
+
+def beats_reference(run: RunRecord) -> bool:
+    return beats(run.objective, run.reference, run._sign)
 
 
 def to_json(value: Any) -> str:

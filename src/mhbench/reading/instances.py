@@ -218,6 +218,15 @@ def _read(name: str, problem: Problem, path: Path, options: Mapping[str, Any]) -
     return [dataclasses.replace(each, name=f"{path.as_posix()}/{each.name}") for each in case]
 
 
+def has_references(suite: Suite, options: Mapping[str, Any]) -> bool:
+    """Whether the file that the option `references` names has a value for any of these."""
+    try:
+        _refer(list(suite.cases), options["references"], find_problem(suite.problem)[0], options)
+    except InputError:
+        return False
+    return True
+
+
 def _refer(cases: list[Case], given: Any, problem: str, options: Mapping[str, Any]) -> list[Case]:
     """Attach the user's reference values. A name matches the end of an instance's path."""
     notes: list[str] = []

@@ -48,7 +48,7 @@ def amount(value: float | None) -> Cell:
 
 def mark_best(cells: Sequence[Cell], highest: bool = False) -> None:
     measured = [cell for cell in cells if cell.value is not None]
-    if len({cell.text for cell in measured}) > 1:
+    if len({x.text for x in measured}) > 1 and len({x.value for x in measured}) > 1:
         leader = (max if highest else min)(measured, key=lambda cell: cell.value or 0.0)
         for cell in measured:
             cell.best = cell.text == leader.text

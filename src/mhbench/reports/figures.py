@@ -2,6 +2,7 @@
 
 import dataclasses
 import io
+import textwrap
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -13,6 +14,7 @@ from matplotlib.figure import Figure
 
 from mhbench.analysis.comparison import Comparison
 from mhbench.core.errors import InputError, unknown
+from mhbench.core.text import printable
 from mhbench.reading.files import replacing
 from mhbench.reports import final_figures
 from mhbench.reports.anytime_figures import AnytimeFigures
@@ -33,6 +35,8 @@ class Drawing:
     draw: Callable[[Any], None]
     caption: str
     height: float = 3.6
+    key: str = ""
+    """What the short names stand for, for an image that no report's key goes with."""
 
     def figure(self) -> Figure:
         figure = Figure((_WIDTH, self.height), layout="constrained")
@@ -93,8 +97,10 @@ def drawings(results: ResultSet, comparison: Comparison) -> list[Drawing]:
     if final_figures.swept_parameters(comparison):
         makers["sweeps"] = partial(final_figures.sweeps, *given)
     height = max(3.6, 0.8 + 0.16 * sum(palette.name(label).count("\n") + 1.4 for label in labels))
+    names, plain = short_names(comparison), plain_names(comparison)
+    key = "; ".join(f"{names[x]} is {x}" for x in labels if names[x] != plain[x])
     return [
-        Drawing(name, draw, comparison.heading, max(height, 6.0 * (name == "factors")))
+        Drawing(name, draw, comparison.heading, max(height, 6.0 * (name == "factors")), key)
         for name, draw in makers.items()
     ]
 
@@ -125,9 +131,15 @@ def write_figures(results: ResultSet, path: Path, only: str | None) -> None:
             _sheet(chosen, captioned).savefig(file, format=kind)
 
 
+def _with_key(figure: Any, key: str) -> Any:
+    if key:
+        figure.supxlabel(textwrap.fill(printable(key), 150, max_lines=8), size=7, color="#555555")
+    return figure
+
+
 def _sheet(chosen: Sequence[Drawing], captioned: bool) -> Figure:
     if len(chosen) == 1 and not captioned:
-        return chosen[0].figure()
+        return _with_key(chosen[0].figure(), chosen[0].key)
     heights = [
         height for drawing in chosen for height in (0.3 if captioned else 0.05, drawing.height)
     ]
@@ -136,6 +148,7 @@ def _sheet(chosen: Sequence[Drawing], captioned: bool) -> Figure:
     for drawing, caption, part in zip(chosen, parts[::2], parts[1::2], strict=True):
         caption.text(0.01, 0.2, short(drawing.caption, 130) * captioned, color="#555555", size=8)
         drawing.draw(part)
+        _with_key(part, drawing.key)
     return figure
 
 

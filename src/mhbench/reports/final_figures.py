@@ -43,7 +43,8 @@ def critical_difference(
     level = {
         frozenset((pair["first"], pair["second"]))
         for pair in pairs
-        if pair["measure"] != "excess" or not (pair["better"] or pair["withheld"])
+        if pair["measure"] != "excess"
+        or not (pair["better"] or pair["withheld"] or pair["fails_more"])
     }
     bars, whom = _bars(ranks, level), "apart"
     if len(pairs) < math.comb(len(found["ranks"]), 2):  # One was tested against the rest.

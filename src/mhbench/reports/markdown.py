@@ -15,6 +15,11 @@ def _markdown(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>|&~$#])", r"\\\1", printable(text))
 
 
+def _paragraph(text: str) -> str:
+    """It may start with a label, which must not start a list."""
+    return re.sub(r"^(\d+(?=[.)])|(?=[-+]))", r"\1\\", _markdown(text.lstrip()))
+
+
 def _markdown_table(grid: Grid) -> list[str]:
     rule = ["---" if column < grid.text_columns else "--:" for column in range(len(grid.header))]
     rows = [
@@ -33,7 +38,7 @@ def markdown(results: ResultSet) -> str:
     blocks = ["# mhbench report"]
     for comparison in results._leading_first:
         found = comparison.assessment
-        first, *rest = map(_markdown, findings(comparison, found, short_names(comparison)))
+        first, *rest = map(_paragraph, findings(comparison, found, short_names(comparison)))
         blocks += [f"## {_markdown(comparison.heading)}", f"Verdict: {first}", *rest]
         blocks += [f"Warning: {_markdown(warning)}" for warning in found["warnings"]]
         before, after = tables.report_tables(comparison)

@@ -34,8 +34,10 @@ def study_file(comparison: Comparison) -> str:
 
 
 def _current(comparison: Comparison, plan: Mapping[str, Any]) -> list[Mapping[str, Any]]:
-    latest = comparison.algorithms
-    return [a for a in plan["algorithms"] if a["identity"] == latest[a["label"]]["identity"]]
+    latest = {label: about["identity"] for label, about in comparison.algorithms.items()}
+    return [
+        about for about in plan["algorithms"] if about["identity"] == latest.get(about["label"])
+    ]
 
 
 def _runs(comparison: Comparison, plan: Mapping[str, Any]) -> list[set[Any]]:
@@ -52,6 +54,8 @@ def _section(comparison: Comparison, plan: Mapping[str, Any]) -> dict[str, Any]:
     ranked = [about for about in current if about["label"] in comparison.contestants]
     options = dict(source["options"])
     whole = len(plan["cases"]) == source["size"]  # A report's filter may have left some out.
+    if not any(case["reference"] for case in plan["cases"]):
+        options.pop("references", None)
     section = {
         "title": comparison.title,
         "problem": source["problem"],

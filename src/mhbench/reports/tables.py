@@ -63,10 +63,11 @@ def summary(comparison: Comparison, names: Names = None) -> Grid:
     # It is no merit to be quick to a poor solution.
     times = list(zip(measured["Time to best s"], measured["Mean excess %"], strict=True))
     mark_best([time for time, excess in times if excess.best] or measured["Time to best s"])
-    if any(":preset=matched" in comparison.algorithms[x].get("spec", "") for x in ranked):
-        notes.append("All that have preset=matched use it, and so build alike.")
+    specs = {_called(x, names).text: comparison.algorithms[x].get("spec", "") for x in ranked}
+    if (alike := [x for x, spec in specs.items() if ":preset=matched:" in spec])[1:]:
+        notes.append(f"With preset=matched, {listing(alike)} build solutions in one way.")
     if twins:
-        notes.append("A twin is the same algorithm with its learning, such as trails, off.")
+        notes.append("A twin has its learning, such as trails, off.")
     else:
         del columns["Twin's excess %"]
     if not any(row["failed"] for row in figures):
@@ -74,7 +75,7 @@ def summary(comparison: Comparison, names: Names = None) -> Grid:
     if any(abs(target) <= NEGLIGIBLE for target in comparison.targets.values()):
         notes.append("Where that is zero, excess is the plain difference: 100 % is 1.")
     if published := [row for row in figures if row["published"]]:
-        notes.append("Published rows were not measured here, and had budgets of their own.")
+        notes.append("Published rows had their own budgets.")
         notes += [
             printable(f"{row['algorithm']}: {row['published_budget']}.")
             for row in published
@@ -110,6 +111,10 @@ def tuned(comparison: Comparison, names: Names = None) -> Grid:
         f"{plural(len(tuning['instances']), 'instance')} that the comparison leaves out: "
         f"{listing(tuning['instances'], most=4)}."
     )
+    found = (comparison.algorithms[x].get("tuned") for x in comparison.contestants)
+    if beaten := sorted({x["instance"] for own in filter(None, found) for x in own["records"]}):
+        note += f' Its runs beat the best known value on {listing(beaten, most=4)}: see "records" '
+        note += 'under "tuning" in the JSON.'
     return Grid("Tuning", ["Algorithm", "Settings chosen", "Runs"], rows, printable(note), 2)
 
 
@@ -214,7 +219,8 @@ def pairs(comparison: Comparison, names: Names = None, on_cost: bool = True) -> 
     added = [pair for pair in found["twins"] if pair["second"] not in comparison.contestants]
     for pair in found["pairs"] + added:
         if (pair["measure"] == "excess") == on_cost:
-            better = pair["better"] or ("neither: failures" if pair["withheld"] else "no evidence")
+            failing = pair["withheld"] or pair["fails_more"]
+            better = pair["better"] or ("see failures" if failing else "no evidence")
             labels = (_called(label, names) for label in (pair["first"], pair["second"], better))
             figures = (
                 shown(pair["difference"]),

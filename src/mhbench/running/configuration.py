@@ -77,9 +77,22 @@ class Configuration:
     def twin(self) -> "Configuration | None":
         """The same algorithm with `learning=false`, if it has that switch and it is on."""
         declared = parameters(type(self.algorithm)).get("learning")
-        if declared is None or declared.kind is not bool or not self.algorithm.learning:
+        if declared is None or declared.kind is not bool or self.algorithm.learning is not True:
             return None
         return self.with_settings({"learning": False}, f"{self.label} twin")
+
+    @property
+    def parts(self) -> list[str]:
+        """The names of the algorithms that it is a hybrid of."""
+        given = getattr(self.algorithm, "hybrid_of", ())
+        listed = given if isinstance(given, list | tuple) else [given]
+        return [name for name in listed if isinstance(name, str)]
+
+    @property
+    def title(self) -> str:
+        """Its name in full, if its docstring starts as in "Ant System: every ant deposits"."""
+        head, colon, _ = (type(self.algorithm).__doc__ or "").partition(": ")
+        return head if colon and re.fullmatch(r"[\w -]{1,30}", head) else ""
 
     @property
     def nameable(self) -> bool:
@@ -116,6 +129,7 @@ def resolve(given: Any, label: str | None = None) -> Configuration:
         for key, parameter in parameters(origin).items()
         if isinstance(getattr(given, key), str | int | float)
         and getattr(given, key) != parameter.default
+        and (parameter.kind is not bool or isinstance(getattr(given, key), bool))
     }
     config = Configuration(name, name, given, changed, given)
     return dataclasses.replace(config, label=label or config.spec)

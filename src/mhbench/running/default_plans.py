@@ -53,7 +53,9 @@ def plans_for(
 
 def _plain(config: Configuration) -> Configuration:
     """With no descent to level them, algorithms must build alike: their preset `matched` does."""
-    matched = {"preset": "matched"} if "matched" in config.algorithm.presets else {}
+    # Its values are spelt out too, which keeps tuning from changing them.
+    presets = config.algorithm.presets
+    matched = {"preset": "matched", **presets["matched"]} if "matched" in presets else {}
     return config.with_settings(matched | {"local_search": False}, config.label + NO_LOCAL_SEARCH)
 
 

@@ -1,9 +1,9 @@
 """The runs that a command asks for, and the description of them that is stored."""
 
+import contextlib
 import copy
 import dataclasses
 import hashlib
-import os
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
@@ -11,17 +11,16 @@ from typing import Any
 
 import cloudpickle
 
-from mhbench.core import registry
 from mhbench.core.budget import Budget
 from mhbench.core.errors import InputError, unknown, whole_number
-from mhbench.core.params import is_plain
 from mhbench.core.problem import sign_of
-from mhbench.core.suite import Case, Suite
-from mhbench.reading.instances import load, names_instances
+from mhbench.core.suite import Case
+from mhbench.reading.instances import load
 from mhbench.reading.scripts import find_problem, scripts_in
 from mhbench.running import fingerprint
 from mhbench.running.configuration import Configuration, resolve_all
 from mhbench.running.job import Job, Limits
+from mhbench.running.origin import UNNAMED, Origin, as_typed, compare_command
 
 MOST_RUNS = 5_000_000
 
@@ -67,13 +66,8 @@ class Plan:
         self.options = dict(options or {})
         self.suite = suite = load(instances, problem, **self.options)
         self.problem_name, self.problem = find_problem(suite.problem)
-        # How a command names the problem; a suite from a file brings its own.
-        self._problem_spec = next((x for x in (problem, suite.problem) if isinstance(x, str)), None)
         self.sign, self.baseline = sign_of(self.problem), ""
-        self._part = isinstance(instances, Suite) and _cut_down(suite)
-        self._typed = all(
-            map(_can_be_typed, instances if isinstance(instances, list) else [instances])
-        )
+        self._origin = Origin.of(instances, problem, suite, self.problem)
         self.configs = resolve_all(algorithms, self.problem)
         for config in self.configs:
             config.require(self.problem_name, self.problem)
@@ -109,7 +103,8 @@ class Plan:
         plan = copy.copy(self)
         plan.configs, plan.twin_of = list(configs), {}
         if cases is not None:
-            plan.suite, plan._part = dataclasses.replace(self.suite, cases=cases), True
+            plan.suite = dataclasses.replace(self.suite, cases=cases)
+            plan._origin = dataclasses.replace(self._origin, part=True)
             plan._pickled = (-1, b"")
             for cached in ("_contents", "digests"):
                 vars(plan).pop(cached, None)
@@ -189,34 +184,11 @@ class Plan:
         constants += config.identity.constants
         return Job(*instance, config.pickled, scripts, seed, self.budget, limits, constants)
 
-    def _source(self, configs: Sequence[Configuration]) -> dict[str, Any] | None:
-        """How a study file names these instances; None if it cannot, or cannot name `configs`."""
-        problem = self._problem_spec or registry.name_of("problem", type(self.problem))
-        name = self.suite.name
-        if not (self._typed and all(c.nameable for c in configs) and (problem or ".py:" in name)):
-            return None
-        parts = [name] if os.path.exists(name) else name.split(",")
-        if self._part or not all(map(names_instances, parts)):
-            parts = [case.name for case in self.suite.cases]
-            if not all(map(names_instances, parts)):
-                return None
-        options = {
-            key: value if is_plain(value) else str(value)
-            for key, value in self.options.items()
-            if value is not None
-        }
-        return {
-            "instances": parts,
-            "problem": problem,
-            "options": options,
-            "size": len(self.suite.cases),
-        }
-
     @property
     def command(self) -> str:
         """The command that repeats it."""
         command = self.compare_command(self.contestants, len(self.seeds))
-        if self.given_command or command.startswith("#"):
+        if self.given_command or command == UNNAMED:
             return self.given_command or command
         command += " --twins" * bool(self.twin_of)
         command += f" --tune {self.tune_runs}" * bool(self.tune_runs)
@@ -228,22 +200,23 @@ class Plan:
 
     def compare_command(self, configs: Sequence[Configuration], seeds: int = 3) -> str:
         """The command that runs `configs` on these instances, with this budget."""
-        if (source := self._source(configs)) is None:
-            return "# Made from Python objects, which no command can name: run that script again."
-        flags = {"instances": ",".join(source["instances"]), "problem": source["problem"]}
-        flags |= {"seeds": seeds, "algorithms": ",".join(dict.fromkeys(c.spec for c in configs))}
-        words = [
-            word
-            for name, value in (flags | dataclasses.asdict(self.budget) | self.options).items()
-            if value is not None
-            for word in ("--" + name.replace("_", "-"), str(value))
-        ]
-        return shlex.join(["mhbench", "compare", *words])
+        source = self._origin.source(self.suite, self.options, configs)
+        return UNNAMED if source is None else compare_command(source, configs, seeds, self.budget)
+
+    def _learner(self, config: Configuration) -> str | None:
+        """If `config` has `learning=false`, the identity that it would have with true."""
+        if config.params.get("learning") is not False:
+            return None
+        wanted = config.name, config.params | {"learning": True}
+        learner = next((c for c in self.configs if (c.name, c.params) == wanted), None)
+        with contextlib.suppress(InputError):
+            return self.identity(learner or config.with_settings({"learning": True}))
+        return None
 
     @property
     def description(self) -> dict[str, Any]:
         """All that analysis needs besides the runs, as JSON data."""
-        suite = self.suite
+        suite, source = self.suite, self._origin.source(self.suite, self.options, self.configs)
         return {
             "title": self.title,
             "command": self.command,
@@ -255,8 +228,9 @@ class Plan:
             "aside": self.aside,
             "caveat": suite.caveat,
             "tuning": self.tuning,
-            "source": self._source(self.configs),
-            "study_text": "" if self._source(self.configs) else self.study_text,
+            "source": source,
+            "options": as_typed(self.options),
+            "study_text": "" if source else self.study_text,
             "suite": suite.name,
             "independent": suite.independent,
             "budget": dataclasses.asdict(self.budget),
@@ -280,23 +254,12 @@ class Plan:
                     "spec": config.spec,
                     "tuned": self.tuned.get(config.label),
                     "twin_of": self.twin_of.get(config.label),
-                    "hybrid_of": list(getattr(config.algorithm, "hybrid_of", ())),
+                    "learner": self._learner(config),
+                    "hybrid_of": config.parts,
+                    "title": config.title,
                     "identity": self.identity(config),
                     "swept": list(self.swept.get(config.label, ())),
                 }
                 for config in self.configs
             ],
         }
-
-
-def _cut_down(suite: Suite) -> bool:
-    """Whether it has the name of an installed suite, but fewer members."""
-    installed = suite.name in registry.entries("suite")
-    return installed and len(suite.cases) < len(registry.load("suite", suite.name).cases)
-
-
-def _can_be_typed(instances: Any) -> bool:
-    if isinstance(instances, Suite):
-        named = all(map(names_instances, instances.name.split(",")))
-        return named or all(os.path.exists(case.name) for case in instances.cases)
-    return isinstance(instances, str | os.PathLike)

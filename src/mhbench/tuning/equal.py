@@ -48,13 +48,19 @@ def tuned(session: Session, plan: Plan) -> Plan:
 def _tune(
     session: Session, plan: Plan, config: Configuration
 ) -> tuple[Configuration, dict[str, Any]]:
-    runs = plan.tune_runs or 0
+    runs, label = plan.tune_runs or 0, config.label
+    if config.twin:  # Whether to learn is for the twin to answer, and not for the tuner.
+        config = config.with_settings({"learning": True}, label)
     if not any(d.choices or d.low < d.high for d in Space(config, {}).dimensions):
-        return config, {"runs": 0, "settings": {}}
+        return config, {"runs": 0, "settings": {}, "records": []}
     setup = Setup(plan.varied([config]), trials=runs, objective=_OBJECTIVE, max_runs=runs)
     with quiet_optuna(), session.progress.bar(f"Tuning {config.label}", runs) as advance:
         race = Race(setup, Scorer(session, setup, setup.plan), advance)
         winner = race.search(runs).config
     changed = {k: as_choice(v) for k, v in winner.params.items() if v != config.params[k]}
     used = sum(len(trial.results) for trial in race.trials)
-    return winner.with_settings({}, config.label), {"runs": used, "settings": changed}
+    return winner.with_settings({}, config.label), {
+        "runs": used,
+        "settings": changed,
+        "records": race.records,
+    }

@@ -42,8 +42,8 @@ def as_gap(objective: str, score: float) -> float:
 def share_gained(objective: str, default: float, difference: float) -> float:
     """The share of the defaults' gap that a difference in score takes off."""
     if objective == "anytime":
-        return -math.expm1(difference * _LOG_RANGE)
-    return -difference / (abs(default) or 1.0)
+        return 0.0 - math.expm1(difference * _LOG_RANGE)
+    return 0.0 - difference / (abs(default) or 1.0)
 
 
 def _integral(

@@ -34,6 +34,8 @@ class Tuning:
     """The spec to use: the winner's if it was shown to be better, and else the defaults'."""
     ablation: list[dict[str, Any]] = dataclasses.field(default_factory=list)
     """From the defaults to the winner: each `change`, and the `score` with it and those before."""
+    records: list[dict[str, Any]] = dataclasses.field(default_factory=list, repr=False)
+    """Each `instance` whose `best_known` value a run beat, with its `objective` and `solution`."""
 
     def save(self, path: str | Path) -> None:
         """Write the winner as a settings file, whose path then serves as an algorithm spec."""

@@ -78,6 +78,10 @@ class Race:
             trial.finalist = True
         return min(field, key=lambda trial: (trial.value, trial.number))
 
+    @property
+    def records(self) -> list[dict[str, Any]]:
+        return self._scorer.records
+
     def _best(self, count: int) -> list[Trial]:
         return sorted(self.trials, key=lambda trial: (trial.rank, trial.number))[:count]
 

@@ -24,6 +24,9 @@ from mhbench.tuning.space import as_choice
 from mhbench.tuning.storage import Unwritable, begin, record
 from mhbench.tuning.validation import validate
 
+_SEEDS_ALONE = 10
+"""With one test instance, the suggested comparison is over this many seeds."""
+
 
 def tune(
     problem: Any,
@@ -118,10 +121,11 @@ def _conclude(setup: Setup, scorer: Scorer, name: str, race: Race, best: Trial) 
         best_trial=best.number,
         spec=winner.spec,
         recommended=(winner if validation["better"] else setup.config).spec,
-        command=setup.unseen_plan.compare_command(rivals),
+        command=setup.unseen_plan.compare_command(rivals, 3 if setup.testing[1:] else _SEEDS_ALONE),
         importance=_importance(setup, race.trials),
         validation=validation,
         ablation=ablate(setup, scorer, winner),
+        records=race.records + scorer.records,
         trials=[
             {
                 "number": trial.number,

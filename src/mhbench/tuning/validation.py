@@ -54,7 +54,11 @@ def validate(setup: Setup, scorer: Scorer, winner: Configuration) -> dict[str, A
         where = f"{len(seeds)} fresh seeds only, as there is just one instance"
     same = winner.params == setup.config.params
     verdict = f"Validated on {where}: {_finding(same, mean, margin, most)}"
-    if unseen and not setup.test_plan.suite.independent:
+    if setup.objective == "gap" and not scorer.bounded:
+        verdict = (
+            "No run gave a bound, so the objective gap cannot tell settings apart: use another."
+        )
+    elif unseen and not setup.test_plan.suite.independent:
         verdict += " The suite's instances are not independent, so the interval is too narrow."
     return {
         "instances": [setup.test_plan.suite.cases[index].name for index in instances],

@@ -27,13 +27,13 @@ class Ascending(Algorithm):
     step_size: float = param(
         0.5, low=1e-3, high=2.0, log=True, tune=(0.05, 2.0), help="First share of the Polyak step"
     )
-    step_patience: int | None = param(
-        None,
-        low=1,
+    step_patience: int = param(
+        0,
+        low=0,
         high=10**6,
         log=True,
         tune=(2, 60),
-        help="Steps without gain before they shrink. Unset: 8, or 2 where steps are dear",
+        help="Steps without gain before they shrink. 0 is 8, or 2 where steps are dear",
     )
     deflection: float = param(
         0.3,
@@ -54,9 +54,9 @@ class Ascent:
         self._run, self._settings = run, settings
         kind = {} if settings.relaxation == "site" else {"kind": settings.relaxation}
         self.relaxation = run.use(Relaxation, **kind)
-        self.steps_per_repair: int = getattr(
-            self.relaxation, "steps_per_repair", Relaxation.steps_per_repair
-        )
+        pace = getattr(self.relaxation, "steps_per_repair", None)
+        valid = isinstance(pace, int) and pace > 0
+        self.steps_per_repair: int = pace if valid else Relaxation.steps_per_repair  # type: ignore[assignment]
         self.hurried = self.steps_per_repair == 1
         self.settled = False
         """Whether the steps have once shrunk to nothing."""

@@ -10,7 +10,7 @@ import numpy as np
 from mhbench.algorithms.parts.improver import Improver, Searching
 from mhbench.algorithms.parts.site_ants import SiteAnts
 from mhbench.algorithms.parts.trails import Trails
-from mhbench.core.capabilities import Array, Construction, Selection
+from mhbench.core.capabilities import Array, Construction, LocalSearch, Selection
 from mhbench.core.params import param
 from mhbench.core.run import Run
 
@@ -64,18 +64,27 @@ class AntAlgorithm(Searching):
     learning: bool = param(
         True, tune=False, help="With false the trails never change, which makes its twin"
     )
-    _fixed_trails = False
 
     def __init_subclass__(cls, **options: Any) -> None:
         # A variant may use the name `learning` for a thing of its own, which the field would hide.
-        if "learning" in vars(cls) and "learning" not in (own := inspect.get_annotations(cls)):
-            cls.__annotations__ = own | {"learning": ClassVar}
+        for owner in (x for x in cls.__mro__ if x is not AntAlgorithm and "learning" in vars(x)):
+            if "learning" not in inspect.get_annotations(owner):
+                cls.learning = vars(owner)["learning"]
+                cls.__annotations__ = inspect.get_annotations(cls) | {"learning": ClassVar}
+            break
         super().__init_subclass__(**options)
 
+    @classmethod
+    def _has_our_switch(cls) -> bool:
+        return cls.__dataclass_fields__["learning"] is AntAlgorithm.__dataclass_fields__["learning"]
+
     def __post_init__(self) -> None:
+        # Nor is an attribute of that name, which the variant has set, validated as the switch.
+        own = self._has_our_switch() and not isinstance(self.learning, int | str)
+        kept = {"learning": vars(self).pop("learning")} if own else {}
         super().__post_init__()
-        fields = self.__dataclass_fields__, AntAlgorithm.__dataclass_fields__
-        self._fixed_trails = fields[0]["learning"] is fields[1]["learning"] and not self.learning
+        vars(self).update(kept)
+        self._fixed_trails = self._has_our_switch() and self.learning is False
         if self.trails is None:
             plain = not self.local_search or self.visibility == "static"
             self.trails = "decisions" if plain else "sites"
@@ -110,10 +119,14 @@ class Colony:
 
     def __init__(self, run: Run, rules: AntAlgorithm) -> None:
         self._run, self._rules = run, rules
+        # A variant's own `__post_init__` may not have called ours.
+        twin = rules._has_our_switch() and rules.learning is False
+        self._learns = not getattr(rules, "_fixed_trails", twin)
         static = {"visibility": "static"} if rules.visibility == "static" else {}
         self._construction = construction = run.use(Construction, **static)
+        descends = rules.local_search and run.offers(LocalSearch)
         if rules.trails == "sites" and run.offers(Selection):
-            self._construction = construction = SiteAnts(run, construction)
+            self._construction = construction = SiteAnts(run, construction, descends)
         self._ants = min(
             rules.ants or construction.decisions, max(1, _MOST_DECISIONS // construction.decisions)
         )
@@ -170,6 +183,6 @@ class Colony:
         if run.best_cost < self._best[1]:
             self._best = run.best, run.best_cost
         generation = self._generation(solutions, costs)
-        if not self._rules._fixed_trails:
+        if self._learns:
             self._rules.update(self.trails, generation)
         return generation

@@ -7,14 +7,19 @@ from mhbench.core.run import Run
 
 _ASSIGNING_Q0 = 0.9
 
+ASSIGNMENTS = 25
+"""With no descent to follow, so many assignments are tried for each set of sites."""
+
 
 class SiteAnts(Construction):
     """An ant picks sites by their trails, and then assigns to them almost greedily.
 
-    A descent undoes most of an ant's assignments, but keeps most of its sites.
+    A descent undoes most of an ant's assignments, but keeps most of its sites. With no descent,
+    the ant keeps the best of several random assignments, as `restarts` does.
     """
 
-    def __init__(self, run: Run, construction: Construction) -> None:
+    def __init__(self, run: Run, construction: Construction, descends: bool) -> None:
+        self._descends = descends
         self._run, self._construction, self._selection = run, construction, run.use(Selection)
         self._even = np.ones(construction.shape)
         # The last trail belongs to no site, and pads the rows of `components`.
@@ -46,9 +51,19 @@ class SiteAnts(Construction):
             count = usual + (-1, 0, 0, 1)[self._run.rng.integers(4)]
             sites = self._selection.pick(own, count, beta=beta, q0=q0)
             own[sites] += fade * (fade_to - own[sites])
-            built.append(self._construction.build(self._even, 1, q0=_ASSIGNING_Q0, within=sites))
+            built.append(self._assign(sites, beta, self._run.evaluations_left - ants))
         solutions, costs = map(np.concatenate, zip(*built, strict=True))
         return solutions, costs
+
+    def _assign(self, sites: Array, beta: float, spare: int) -> tuple[Array, Array]:
+        """One solution on these sites. The others that it takes, up to `spare`, are counted."""
+        if self._descends:
+            return self._construction.build(self._even, 1, q0=_ASSIGNING_Q0, within=sites)
+        count = min(ASSIGNMENTS, 1 + max(0, spare))
+        solutions, costs = self._construction.build(self._even, count, beta=beta, within=sites)
+        self._run.count(len(costs) - 1)
+        best = [costs.argmin()]
+        return solutions[best], costs[best]
 
     def components(self, solutions: Array) -> Array:
         size = self._selection.size

@@ -10,6 +10,7 @@ from mhbench.problems.location.instance import STOCK, Array, Inventory, Network
 from mhbench.problems.location.suites.known import read_data
 
 _PUBLISHED = {"lh": "LH 2008", "lh_aco": "LH-ACO 2008"}
+_METHODS = {"lh": "lh", "lh_aco": "acs-lh"}
 _BUDGETS = {"lh": "one run of 94 s", "lh_aco": "best of 20 runs of 165 s"}
 _CASE_BUDGETS = {"lh": "one run of 45 s", "lh_aco": "best of 5,400 runs, 90 hours in all"}
 _FACTORS = ("fixed_cost_factor", "variance_factor", "max_order")
@@ -48,13 +49,14 @@ def _cases() -> list[Case]:
             variance=base.inventory.variance * variance,
             max_order=base.inventory.max_order * 0 + max_order,
         )
+        budgets = _CASE_BUDGETS if row["instance"] == "case" else _BUDGETS
         published = [
             Published(
                 label,
                 float(row[f"{key}_upper"]),
                 lower_bound=float(row[f"{key}_lower"]),
                 tolerance=_PRINTED_TO,
-                budget=(_CASE_BUDGETS if row["instance"] == "case" else _BUDGETS)[key],
+                budget=f"{budgets[key]}, by an earlier {_METHODS[key]}",
             )
             for key, label in _PUBLISHED.items()
         ]
