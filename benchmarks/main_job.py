@@ -1,4 +1,4 @@
-"""The main job's speed.
+"""The main job's speed, and whether its answer holds with more time and with other trails.
 
 python benchmarks/main_job.py
 """
@@ -7,7 +7,9 @@ import os
 import tempfile
 from statistics import median
 
-from common import table, timed
+from common import percent, table, timed
+
+import mhbench
 
 
 def commands():
@@ -20,5 +22,20 @@ def commands():
     yield ["`mhbench --help`", f"{median(timed('--help') for _ in range(9)):.2f} s"]
 
 
+def variant(title, seconds, matched):
+    settings = ":local_search=false"
+    specs = {
+        x: f"{x}{settings}" + ":preset=matched" * matched for x in ("as", "acs", "mmas", "ras")
+    }
+    specs["restarts"] = f"restarts{settings}:sites_first={int(matched)}"
+    specs |= {name: name + settings for name in ("lh", "acs-lh")}
+    results = mhbench.compare("miranda98", specs, seeds=1, time=seconds, twins=True)
+    print(f"{title}: {results.statistics()[0]['verdict']}")
+    rows = [[x["algorithm"], x["hits"], percent(x["mean_excess"])] for x in results.summary()]
+    table(["Algorithm", "Optimal", "Mean excess"], rows)
+
+
 if __name__ == "__main__":
     table(["Measure", "Result"], commands())
+    variant("Three times the time", 0.3, matched=True)
+    variant("No sites first", 0.1, matched=False)

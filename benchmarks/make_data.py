@@ -3,17 +3,14 @@
     python benchmarks/make_data.py references    after adding a row to a `reference.csv`
     python benchmarks/make_data.py generated
     python benchmarks/make_data.py qap mkp       the plugins' references
-    python benchmarks/make_data.py hard          about 5 minutes; costs can only improve
-    python benchmarks/make_data.py hard:drdrp    the same for one problem
     python benchmarks/make_data.py miranda       proves the optima again, and writes nothing
 
-A released suite's instances must never change.
+`best_known.py` writes the hard suites' table. A released suite's instances must never change.
 """
 
 import csv
 import importlib
 import json
-import math
 import sys
 
 import public
@@ -21,9 +18,7 @@ from common import ROOT
 
 import mhbench
 from mhbench.problems.location.suites import generated, hard
-from mhbench.problems.location.suites.known import DATA, checksum, read_data
-
-HARD_SECONDS = {"drdrp": {"exact": 5, "acs-lh": 2}}
+from mhbench.problems.location.suites.known import DATA, checksum
 
 
 def references():
@@ -49,30 +44,6 @@ def generated_rows():
                     raise RuntimeError(f"{name}/{case.name} was not proven")
                 optimum = f"{run.objective:.4f}"
             yield [f"{name}/{case.name}", checksum(case.instance), optimum]
-
-
-def hard_rows(only=None):
-    """A cost is a refereed design's, so the best one stands. A bound is always proven anew."""
-    known = {row["instance"]: row for row in read_data("hard.csv")}
-    yield ["instance", "checksum", "best_known", "lower_bound"]
-    for problem in hard.SHAPES:
-        if only not in (None, problem):
-            yield from (row.values() for name, row in known.items() if name.startswith(problem))
-            continue
-        cases = hard.members(problem)
-        runs = [
-            run
-            for algorithm, time in HARD_SECONDS.get(problem, {"exact": 4}).items()
-            for run in mhbench.compare(
-                cases, [algorithm], problem=problem, time=time, seeds=[99]
-            ).runs
-        ]
-        for case in cases:
-            name, own = f"{problem}-hard/{case.name}", [r for r in runs if r.instance == case.name]
-            old = known.get(name, {"best_known": math.inf})
-            cost = min([float(old["best_known"]), *(run.objective for run in own)])
-            bound = max(run.lower_bound for run in own)
-            yield [name, checksum(case.instance), f"{cost:.3f}", math.floor(bound)]
 
 
 def prove_miranda():
@@ -101,12 +72,10 @@ def write(path, rows):
 
 
 if __name__ == "__main__":
-    tables = {"references": references, "generated": generated_rows, "hard": hard_rows}
+    tables = {"references": references, "generated": generated_rows}
     for name in sys.argv[1:]:
         if name in tables:
             write(DATA / f"{name}.csv", tables[name]())
-        elif name.startswith("hard:"):
-            write(DATA / "hard.csv", hard_rows(name.removeprefix("hard:")))
         elif name == "miranda":
             prove_miranda()
         else:

@@ -97,7 +97,7 @@ def test_a_report_keeps_reading_options_apart(cli, tmp_path):
 
 def test_tuning_tells_of_a_new_best_value_and_scores_against_it():
     cases = [mhbench.Case(str(k), k, reference=mhbench.Reference(200.0)) for k in range(5)]
-    tuning = mhbench.tune(Guess, Poor, cases, trials=8, evaluations=1, jobs=1)
+    tuning = mhbench.tune(Guess, Poor, cases, trials=8, evaluations=1, objective="excess", jobs=1)
     assert {record["instance"] for record in tuning.records} == set("01234")
     assert tuning.validation["default"] > tuning.validation["tuned"] == 0
 
@@ -116,7 +116,7 @@ def test_the_main_jobs_screen_answers_its_three_questions():
     suite = mhbench.load("miranda98")
     suite = dataclasses.replace(suite, cases=suite.cases[::6])
     plans = plans_for(suite, None, None, None, None, None, None, None)
-    plans[0].budget, plans[1].budget = Budget(None, 30), Budget(None, 3000)
+    plans[0].budget, plans[1].budget = Budget(None, 30), Budget(None, 15_000)
     with Session() as session:
         shown = screen(carry_out(session, Study(plans), force=False, retry_failed=False))
     assert len(shown.splitlines()) <= 45
