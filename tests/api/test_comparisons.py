@@ -123,7 +123,7 @@ def test_the_main_jobs_screen_answers_its_three_questions():
     words = " ".join(shown.split())
     assert words.startswith("Without local search")
     for expected in (
-        "the hybrid acs-lh beats acs",
+        "Against its parts, the hybrid acs-lh",
         "Against twins that do not learn",
         "LH-ACO 2008: best of 20 runs of 165 s",
         "With local search, the optimum is reached by",

@@ -52,7 +52,7 @@ class Exact(Searching):
         times, bounds = [0.0], [-math.inf]
         cost, improved_at = run.best_cost, 0.0
         while not run.done and tree.expand():
-            if tree.expanded == 1 and self.intensify and improver.search is not None:
+            if tree.expanded == 1 and tree.dear and self.intensify and improver.search is not None:
                 portfolio.follow_relaxation()
             if run.best_cost < cost:
                 cost, improved_at = run.best_cost, run.progress
@@ -118,14 +118,13 @@ class _Portfolio:
         if run.done or not run.offers(Relaxation) or not _WIDE_GAP < _gap(run) < math.inf:
             return
         ascent, steps = self._ascent, 0
-        while ascent.hurried and not ascent.settled and not run.done and _gap(run) > _GOOD_GAP:
+        while not ascent.settled and not run.done and _gap(run) > _GOOD_GAP:
             if (steps := steps + 1) > _TRIAL_STEPS and _gap(run) > _HOPELESS_GAP:
                 break
             ascent.step()
             if not run.done:
                 self._improver.report(*ascent.relaxation.repair())
-        if steps:
-            self._improver.deepen(0.0)  # That was search, so it earns the deeper search no time.
+        self._improver.deepen(0.0)  # That was search, so it earns the deeper search no time.
 
     def _relax(self) -> None:
         """A relaxation whose bound is far off is a poor guide, and gives up its turn."""
@@ -148,6 +147,7 @@ class _Tree:
     def __init__(self, run: Run, dive: float) -> None:
         self._run, self._dive, self._branching = run, dive, run.use(Branching)
         self._order, self._held, self.expanded = itertools.count(), 0, 0
+        self.dear = getattr(self._branching, "steps_per_repair", None) == 1
         self._heap: list[Entry] = []
         self._stack: list[Entry] = [(-math.inf, next(self._order), self._branching.root())]
         run.report_bound(self._branching.first_bound())

@@ -168,6 +168,9 @@ class Branch:
 class Branching(ABC):
     """Splits the solutions into ever smaller sets, each with a lower bound."""
 
+    steps_per_repair: int = Relaxation.steps_per_repair
+    """As for the `Relaxation` that bounds its nodes, if the problem offers that too."""
+
     @abstractmethod
     def root(self) -> Any:
         """The node that holds every solution."""

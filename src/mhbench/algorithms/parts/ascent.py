@@ -57,7 +57,7 @@ class Ascent:
         pace = getattr(self.relaxation, "steps_per_repair", None)
         valid = isinstance(pace, int) and pace > 0
         self.steps_per_repair: int = pace if valid else Relaxation.steps_per_repair  # type: ignore[assignment]
-        self.hurried = self.steps_per_repair == 1
+        patience = _HURRIED_PATIENCE if self.steps_per_repair == 1 else _PATIENCE
         self.settled = False
         """Whether the steps have once shrunk to nothing."""
         self._state, self._vectors = subgradient.begin(
@@ -65,7 +65,7 @@ class Ascent:
             subgradient.RULES.index(settings.step_rule),
             settings.step_size,
             settings.deflection,
-            settings.step_patience or (_HURRIED_PATIENCE if self.hurried else _PATIENCE),
+            settings.step_patience or patience,
         )
         self._trial, self._factor = self._vectors[subgradient.TRIAL], self._state["factor"]
 

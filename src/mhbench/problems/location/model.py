@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mhbench.core.capabilities import Relaxation
 from mhbench.kernels import inline, record, subroutine
 from mhbench.problems.location.instance import MOST_SITES, Array, Network
 
@@ -102,6 +103,11 @@ class Prepared:
     def unsplit(self) -> "Prepared":
         """The same network with one site for each customer, whose designs are this one's too."""
         return replace(self, model=self.model._replace(split=False))
+
+    @property
+    def steps_per_repair(self) -> int:
+        """With pooling each site's knapsack is nonlinear, and a step is as dear as a descent."""
+        return 1 if self.model.pooling else Relaxation.steps_per_repair
 
     def restrict(
         self, sites: Array, customers: Array, others: int, shares: Array | None = None

@@ -74,6 +74,7 @@ class SiteBranching(Branching):
         self._dual = new_dual(*prepared.shape)
         self._rises = np.empty(self._sites)
         self._whole_run, self._expanded = whole_run, 0
+        self.steps_per_repair = prepared.steps_per_repair
         # A slower ascent gets further, which pays where each node is dear.
         large = len(prepared.lists.site) > _LARGE
         self._slides = prepared.capacitated and not self._model.pooling

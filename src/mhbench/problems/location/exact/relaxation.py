@@ -44,8 +44,7 @@ class SiteRelaxation(Relaxation):
         take_lists(prepared.model, prepared.lists, self._dual)
         self._search = (SiteSearch if prepared.by_site else AssignmentSearch)(prepared, run)
         self._construction = AntConstruction(prepared, run)
-        if prepared.model.pooling:  # Each site's knapsack is nonlinear, and as dear as a descent.
-            self.steps_per_repair = 1
+        self.steps_per_repair = prepared.steps_per_repair
 
     def start(self) -> Array:
         return first_multipliers(self._prepared)
