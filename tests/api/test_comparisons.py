@@ -129,7 +129,8 @@ def test_the_main_jobs_screen_answers_its_three_questions():
         "With local search, the optimum is reached by",
     ):
         assert expected in words
-    assert words.count("Warning") == 1
+    assert "hardly updated" not in words
+    assert "first solution" not in words
 
 
 class Builds(mhbench.Algorithm):

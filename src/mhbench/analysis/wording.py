@@ -89,7 +89,7 @@ class _Words:
         )
 
     def _list(self, labels: Iterable[str], word: str = "and") -> str:
-        return listing([self._names.get(label, label) for label in labels], word=word)
+        return listing([self._names.get(label, label) for label in labels], 12, word)
 
     def _called(self, name: str) -> list[str]:
         """The labels of the algorithm of this name, or of the class of this name in a file."""

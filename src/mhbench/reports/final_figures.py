@@ -152,7 +152,10 @@ def varying_factors(comparison: Comparison) -> list[str]:
 def factors(comparison: Comparison, labels: list[str], palette: Palette, figure: Any) -> None:
     names = varying_factors(comparison)
     rows: dict[str, Callable[[RunRecord], float | None]] = {
-        "Mean cost" if comparison.sign > 0 else "Mean value": lambda run: run.objective,
+        # Without its failed instances a mean would be on other data, so it is left out.
+        "Mean cost" if comparison.sign > 0 else "Mean value": lambda run: (
+            math.nan if run.objective is None else run.objective
+        ),
         "Mean excess, %": lambda run: 100 * comparison.excess(run),
     }
     if any(run.gap is not None for run in comparison.runs):

@@ -12,7 +12,7 @@ from mhbench.tuning.space import as_choice
 from mhbench.tuning.validation import fresh_pairs
 
 _STEPS = 3
-"""So many changes are shown one by one, and more while the rest together gain more than any."""
+"""So many changes are shown one by one, and more while the rest together matter more than any."""
 _SCREENING_PAIRS, _RETRIED = 16, 3
 """Every change is first tried on so many pairs. At later steps only the most promising are."""
 
@@ -36,8 +36,8 @@ def ablate(setup: Setup, scorer: Scorer, winner: Configuration) -> list[dict[str
     steps = {"the defaults": config}
     while len(left) > 1:
         *scores, final = measure([*steps.values(), winner])
-        largest = max((a - b for a, b in itertools.pairwise(scores)), default=0.0)
-        unexplained = scores[-1] - final > max(largest, 0.0)
+        largest = max((abs(a - b) for a, b in itertools.pairwise(scores)), default=0.0)
+        unexplained = abs(scores[-1] - final) > largest
         options = [name for name in left if setup.space.allows(made | {name: left[name]})]
         if not options or (len(made) >= _STEPS and not unexplained):
             break
