@@ -192,5 +192,7 @@ def test_any_problem_can_be_maximised():
     assert [row["mean_excess"] for row in results.summary()] == pytest.approx([0, 0.2, 1])
     assert (results.runs[0].lower_bound, results.runs[0].gap) == (110, pytest.approx(0.1))
     assert "upper bound 90 is below" in results.runs[2].message
-    assert results.statistics()[0]["verdict"].startswith("high finds higher values than low")
+    verdict = results.statistics()[0]["verdict"]
+    assert verdict.startswith("liar failed in 8 of 8 runs (invalid)")
+    assert "high finds higher values than low" in verdict
     assert results.table()["reference"][0] == 100
