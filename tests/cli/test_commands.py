@@ -29,7 +29,7 @@ def test_compare_fits_80_columns_and_marks_published_rows(cli):
     assert "…" not in shown
     for text in ("LH-ACO 2008 (published)", "miranda98/98", "not independent", "Verdict:"):
         assert text in shown
-    *measured, lh, hybrid = cli(command, "--json").json["summary"][:10]
+    *measured, lh, hybrid = cli(command, "--json").json["summary"]
     assert [row["algorithm"] for row in measured][:6] == [
         "as",
         "acs",
