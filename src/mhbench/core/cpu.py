@@ -95,7 +95,8 @@ class Children:
 
     def __init__(self) -> None:
         self._total, self._living, self._next_look, self._next_scan = 0.0, 0.0, 0.0, 0.0
-        self._ended = 0.0
+        self._ended = self._next_reading = 0.0
+        self._known: list[psutil.Process] = []
         self._ours: set[psutil.Process] = set()
         self._strangers: set[psutil.Process] = set()
         self._job = _WindowsJob() if sys.platform == "win32" else None
@@ -139,8 +140,14 @@ class Children:
         ended = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
         if scan or ended != self._ended:
             before = own()
-            self._ended, self._living = ended, spent_by(self.living())
+            self._known = self.living()
+            self._ended, self._living = ended, spent_by(self._known)
             self._next_scan = time.monotonic() + (own() - before) / _SCAN_SHARE
+        elif self._known and time.monotonic() >= self._next_reading:
+            # Scans can be a tenth of a second apart, and reading those already found is cheap.
+            before = own()
+            self._living = spent_by(self._known)
+            self._next_reading = time.monotonic() + (own() - before) / _SCAN_SHARE
         return ended + self._living
 
 
