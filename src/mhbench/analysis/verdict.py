@@ -57,8 +57,7 @@ def assess(comparison: Comparison) -> dict[str, Any]:
         report |= _tests(tests, list(report["ranks"]), report["baseline"], equal)
         report["stages"] = stages(comparison, labels, instances, tests, report["pairs"])
     report["twins"] = _twins(comparison, report["pairs"])
-    report["findings"] = findings(comparison, report)
-    return report | {"verdict": " ".join(report["findings"])}
+    return report | {"verdict": " ".join(findings(comparison, report))}
 
 
 def _shared(comparison: Comparison, labels: Sequence[str]) -> list[str]:

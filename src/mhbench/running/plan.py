@@ -187,9 +187,11 @@ class Plan:
     @property
     def command(self) -> str:
         """The command that repeats it."""
+        if self.given_command:
+            return self.given_command
         command = self.compare_command(self.contestants, len(self.seeds))
-        if self.given_command or command == UNNAMED:
-            return self.given_command or command
+        if command == UNNAMED:
+            return command
         command += " --twins" * bool(self.twin_of)
         command += f" --tune {self.tune_runs}" * bool(self.tune_runs)
         for config in (c for c in self.contestants if c.label == self.baseline):
