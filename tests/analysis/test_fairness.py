@@ -170,6 +170,7 @@ def test_a_change_of_winner_is_told():
         (30, (1, 4, 4), 0, 0.05, "a"),
         (20, (1, 1, 1, 1), 0, 0.3, "a"),
         (40, (1, 1, 1, 1), 0.92, 0, ""),
+        (20, (1, 1, 1), 1, 0.4, "a"),
         (40, (1, 1, 1), 0.97, 0.02, ""),
         (1, (2, 30), 0.9, 0.05, ""),
         (1, (3, 10, 40), 0.8, 0.05, ""),
@@ -205,3 +206,43 @@ def test_false_words_on_learning_stay_within_the_level(monkeypatch):
         assert len(twins) == 3
         alarms += claims(twins)
     assert alarms / repeats <= 0.05 + 2 * math.sqrt(0.05 * 0.95 / repeats)
+
+
+@pytest.mark.parametrize("count", [6, 8])
+def test_an_algorithm_that_always_crashes_is_beaten_like_any_bad_one(count):
+    found = assess({"sound": 100.0 + np.arange(count), "broken": [np.nan] * count})
+    [pair] = found["pairs"]
+    assert (pair["better"], pair["fails_more"]) == ("sound", "broken")
+    assert pair["adjusted_p"] == pytest.approx(2 / 2**count)
+
+
+@pytest.mark.parametrize("crashes", [0, 6, 8])
+def test_crashes_cost_no_other_pair_its_win(crashes):
+    spread = np.random.default_rng(0).random((4, 8))
+    costs = {x: 100 + 5 * k + spread[k] for k, x in enumerate("abcd")}
+    found = assess(costs | {"d": crashing(costs["d"], crashes)})
+    assert [pair["better"] for pair in found["pairs"]] == list("aaabbc")
+
+
+def test_many_crashes_on_few_instances_are_not_called_no_evidence():
+    verdict = assess({"sound": [[100.0] * 10] * 5, "broken": [[np.nan] * 10] * 5})["verdict"]
+    assert "too few for a test" in verdict
+    assert "no evidence" not in verdict
+
+
+def test_crashes_on_seeds_that_the_test_leaves_out_are_no_tie():
+    costs = {"flaky": [[100.0, np.nan, np.nan]] * 20, "sound": [[100.0, None, None]] * 20}
+    assert " tie" not in assess(costs)["verdict"]
+
+
+def test_a_withheld_win_is_told():
+    found = assess({"flaky": crashing([100.0] * 98, 4), "sound": [103.0] * 98})
+    assert "Ranks alone would put flaky ahead" in found["verdict"]
+
+
+@pytest.mark.parametrize(("quick", "told"), [("rash", True), ("sound", False)])
+def test_a_tie_says_when_the_quicker_one_has_the_losses(quick, told):
+    costs = {"rash": [100.1] * 3 + [100.0] * 37, "sound": [100.0] * 40}
+    verdict = assess(costs, {x: [3 if x == quick else 50] * 40 for x in costs})["verdict"]
+    assert verdict.startswith(f"{quick} ties on cost")
+    assert ("3 instances where it does worse" in verdict) == told

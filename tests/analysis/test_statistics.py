@@ -36,6 +36,8 @@ def test_mann_whitney():
 def test_holm():
     assert statistics.holm([0.04, 0.01, 0.03, 0.5]) == pytest.approx([0.09, 0.04, 0.09, 0.5])
     assert statistics.holm([0.01, 0.02], family=10) == pytest.approx([0.1, 0.2])
+    weighted = statistics.holm([0.01, 0.015, 0.04], weights=[0.5, 1, 0.5])
+    assert weighted == pytest.approx([0.03, 0.03, 0.04])
 
 
 def test_the_bootstrap_interval_is_near_the_normal_one():

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ _RESULTS_SHARE = 0.8
 _SLIGHT = 1e-3
 """A few differences are no tie if they move the mean excess by more than this."""
 _TOLERATED = 0.05
-"""A winner may fail in at most this share of runs more than the loser."""
+"""One that wins or ties may fail in at most this share of runs more than the other."""
 
 Pair = dict[str, Any]
 
@@ -45,17 +46,20 @@ class PairTests:
         If the data chose them from all the pairs `among` some labels, that is corrected for too.
         Also returns the level that went to results, which are failures and costs.
         """
-        tested = [(*self._test(*pair), self._test_failures(*pair)) for pair in pairs]
+        tested = [(x, key, self._test_failures(x, key)) for x, key in starmap(self._test, pairs)]
         # One test made many times, as with identical algorithms, is still one chance to err.
-        on_results = {key: x["p"] for x, key, _ in tested if key and x["measure"] == "excess"}
-        on_results |= {key: p for _, _, (key, p, _) in tested if key}
-        on_effort = {key: x["p"] for x, key, _ in tested if key and x["measure"] != "excess"}
+        on_results: dict[Any, tuple[float, float]] = {}
+        for pair, key, (failures_key, p, _) in tested:
+            own = {key: pair["p"]} if key and pair["measure"] == "excess" else {}
+            own |= {failures_key: p} if failures_key else {}
+            # A pair's two tests split its weight, so that its failures cost no other pair a win.
+            on_results |= {test: (value, 1 / len(own)) for test, value in own.items()}
+        on_effort = {k: (x["p"], 1.0) for x, k, _ in tested if k and x["measure"] != "excess"}
         # With several pairs, the test of all the algorithms may find what no pair's can.
         at_stake = on_results or (len(pairs) > 1 and any(map(self._costs_differ, pairs)))
         shares = (_RESULTS_SHARE, 1 - _RESULTS_SHARE) if on_effort and at_stake else (1.0, 1.0)
         distinct = math.comb(len({self.excess[label].tobytes() for label in among}), 2)
-        failing = any(self.failed[label].any() for label in among)
-        adjusted = _corrected(on_results, distinct * (1 + failing), share * shares[0])
+        adjusted = _corrected(on_results, distinct, share * shares[0])
         adjusted |= _corrected(on_effort, math.comb(len(among), 2), share * shares[1])
         for pair, key, (failures_key, _, crashier) in tested:
             pair |= {"adjusted_p": adjusted.get(key, 1.0), "better": None, "withheld": None}
@@ -79,11 +83,16 @@ class PairTests:
         lower = self.excess[ahead].mean() < self.excess[behind].mean()
         return bool(pair["measure"] == "excess" and lower and extra <= _TOLERATED)
 
-    def _test_failures(self, first: str, second: str) -> tuple[Any, float, str]:
+    def _test_failures(self, pair: Pair, its_key: Any) -> tuple[Any, float, str]:
         """The test's key and p-value, and which of the two failed more."""
+        first, second = pair["first"], pair["second"]
         a, b = self.failed.matched(first, second)
         if not (key := self._key("failures", a, b)):
             return None, 1.0, first
+        x, y = self.excess.matched(first, second)
+        if self.excess.paired and np.array_equal(np.sign(a - b), np.sign(x - y)):
+            # Failures decide every instance, so the test of cost is already a test of them.
+            return its_key, pair["p"], first if pair["effect"] > 0 else second
         p, effect = self.failed.test(first, second)
         return key, p, first if effect > 0 else second
 
@@ -108,6 +117,7 @@ class PairTests:
             return bool((np.concatenate([a, b]) == a[0]).all())
         failed = self.failed.matched(first, second)
         alike = abs(failed[0].sum() - failed[1].sum()) < 1e-9
+        alike &= abs(self.failed[first].mean() - self.failed[second].mean()) <= _TOLERATED
         seldom = (a != b).sum() < min(_FEWEST, len(a) / 2)
         return bool(alike and seldom and abs(a.mean() - b.mean()) <= _SLIGHT)
 
@@ -138,6 +148,10 @@ class PairTests:
         return pair, self._key(measure, x, y)
 
 
-def _corrected(tests: dict[Any, float], family: int, share: float) -> dict[Any, float]:
-    adjusted = statistics.holm(list(tests.values()), family)
+def _corrected(
+    tests: dict[Any, tuple[float, float]], family: int, share: float
+) -> dict[Any, float]:
+    """Adjusted p-values, for tests given as their p-value and weight."""
+    values, weights = [p for p, _ in tests.values()], [weight for _, weight in tests.values()]
+    adjusted = statistics.holm(values, family, weights)
     return {key: min(1.0, p / share) for key, p in zip(tests, adjusted, strict=True)}

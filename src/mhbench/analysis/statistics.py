@@ -18,13 +18,20 @@ _FEW_UNTIED = 30
 """A sample with fewer values than this outside the largest tie is too lumpy for the normal law."""
 
 
-def holm(p_values: Sequence[float], family: int | None = None) -> list[float]:
-    """Holm's adjustment. If the `family` has more tests than these, Bonferroni's."""
-    adjusted, highest = [1.0] * len(p_values), 0.0
-    partial = family is not None and family > len(p_values)
-    for rank, index in enumerate(np.argsort(p_values, kind="stable")):
-        factor = family if partial and family else len(p_values) - rank
-        highest = adjusted[index] = max(highest, min(1.0, factor * p_values[index]))
+def holm(
+    p_values: Sequence[float], family: int = 0, weights: Sequence[float] | None = None
+) -> list[float]:
+    """Holm's adjustment, with the level shared out by `weights`.
+
+    If these tests were chosen from a `family` of that total weight, Bonferroni's.
+    """
+    weights = weights or [1.0] * len(p_values)
+    adjusted, highest, left = [1.0] * len(p_values), 0.0, sum(weights)
+    partial, scaled = family > left, np.divide(p_values, weights)
+    for index in np.argsort(scaled, kind="stable"):
+        factor = family if partial else left
+        highest = adjusted[index] = max(highest, min(1.0, factor * float(scaled[index])))
+        left -= weights[index]
     return adjusted
 
 

@@ -12,6 +12,8 @@ from mhbench.running.configuration import RIVALS
 _MOST_HYBRIDS = 3
 """More settings of one hybrid than this are a sweep, and get no paragraph each."""
 _NEARLY_ALL, _LEAST_P = 0.95, 1e-4
+_MANY_FAILURES = 0.25
+"""Failure rates this far apart are no lack of evidence, even where no test can confirm them."""
 _KINDS = ("beats", "sooner", "behind", "later", "crashy", "steady", "level")
 
 
@@ -54,6 +56,8 @@ def in_brief(comparison: Comparison) -> str:
     )
     if report["baseline"]:
         finding = _Words(comparison, report, {}).winner() + " "
+    if any(pair["better"] for pair in report["twins"]):
+        finding += _Words(comparison, report, {}).twins() + " "
     return (
         f"With local search, the {comparison.against} is reached by {'; by '.join(counts)} runs. "
         f"{finding}Ties say little: try {harder_instances(comparison)}."
@@ -109,8 +113,13 @@ class _Words:
         return f"{listing(counts, most=len(counts))}. {charged}"
 
     def _no_evidence(self, labels: Sequence[str], between: str) -> str:
-        failing = any(label in self._report["failures"] for label in labels)
-        start = "With failures ranked last, there" if failing else "There"
+        failures = self._report["failures"]
+        rates = [
+            failures[x]["failed"] / failures[x]["runs"] if x in failures else 0 for x in labels
+        ]
+        if max(rates) - min(rates) > _MANY_FAILURES:
+            return f"The failures are plain, but the data are too few for a test between {between}"
+        start = "With failures ranked last, there" if any(rates) else "There"
         return f"{start} is no evidence of a difference between {between}"
 
     def winner(self) -> str:
@@ -167,8 +176,12 @@ class _Words:
     def _tie_with(self, label: str, others: Sequence[str]) -> str:
         pairs = [x for x in self._pairs for y in others if {label, y} == {x["first"], x["second"]}]
         most = max(pair["differing"] or 0 for pair in pairs)
-        bar = f" (but for {'up to ' * bool(pairs[1:])}{plural(most, 'instance')}, too few to test)"
-        return bar * bool(most)
+        count = f"{'up to ' * bool(pairs[1:])}{plural(most, 'instance')}"
+        worse = all(self._mean_excess(label) > self._mean_excess(x) for x in others)
+        return f" (but for {count}{' where it does worse' * worse}, too few to test)" * bool(most)
+
+    def _mean_excess(self, label: str) -> float:
+        return fmean(map(self._comparison.excess, self._comparison.runs_of(label)))
 
     def _standing(self, label: str, with_level: bool) -> str:
         name, groups = self._list([label]), _against(label, self._pairs)
@@ -190,6 +203,12 @@ class _Words:
         equals = [x for x in others if beaten and beaten <= {*_against(x, self._pairs)["beats"]}]
         if equals:
             found.insert(1, f"So {'do' if equals[1:] else 'does'} {self._list(equals)}.")
+        own = (pair for pair in self._pairs if label in (pair["first"], pair["second"]))
+        if withheld := dict.fromkeys(pair["withheld"] for pair in own if pair["withheld"]):
+            found.append(
+                f"Ranks alone would put {self._list(withheld)} ahead, but they count a failure as "
+                "just one loss, so that win is withheld."
+            )
         if with_level and (level := groups["level"]):
             between = f"{name} and {self._list(level, 'or')}"
             found.append(self._no_evidence([label, *level], between) + ".")
