@@ -10,7 +10,6 @@ class AntColonySystem(AntAlgorithm):
     """Ant Colony System: greedy ants that wear trails down as they go."""
 
     customary = {"ants": (5, 10)}
-    presets = {"matched": {"trails": "sites"}}
 
     q0: float = param(0.9, low=0.0, high=1.0, help="Chance of taking the best-looking option")
     evaporation: float = param(

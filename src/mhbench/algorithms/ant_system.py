@@ -8,8 +8,6 @@ from mhbench.core.params import param
 class AntSystem(AntAlgorithm):
     """Ant System: every ant deposits."""
 
-    presets = {"matched": {"trails": "sites"}}
-
     alpha: float = param(1.0, low=0.0, high=10.0, tune=(0.5, 3.0), help="Weight of trails")
     evaporation: float = param(
         0.5,

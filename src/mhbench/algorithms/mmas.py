@@ -29,7 +29,6 @@ class MaxMinAntSystem(AntAlgorithm):
     """MAX-MIN Ant System: one ant deposits, and trails stay within limits."""
 
     customary = {"ants": (5, 0), "evaporation": (0.2, 0.02)}
-    presets = {"matched": {"trails": "sites"}}
 
     alpha: float = param(1.0, low=0.0, high=10.0, tune=(0.5, 3.0), help="Weight of trails")
     evaporation: float | None = param(

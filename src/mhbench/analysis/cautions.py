@@ -22,6 +22,7 @@ def cautions(comparison: Comparison, labels: Sequence[str], instances: Sequence[
     found += [*_unequal_seeds(comparison, labels, instances), *filter(None, [comparison.caveat])]
     if len(labels) > 1:
         found += [*_first_was_best(comparison), *_identical(comparison, labels)]
+    found += _same_as_twin(comparison)
     return [*found, *_untrained(comparison, labels), *_origins(comparison), *_notes(comparison)]
 
 
@@ -139,6 +140,28 @@ def _identical(comparison: Comparison, labels: Sequence[str]) -> Iterator[str]:
         yield (
             f"{listing(same)} returned identical solutions on every run, so their costs cannot set "
             f"them apart. Try {_harder(comparison)}."
+        )
+
+
+def _same_as_twin(comparison: Comparison) -> Iterator[str]:
+    def results(label: str) -> list[tuple[object, ...]]:
+        runs = comparison.runs_of(label)
+        return [(run.instance, run.seed, run._solution) for run in runs]
+
+    same = [
+        label
+        for label, twin in comparison.twins.items()
+        if twin not in comparison.contestants
+        and any(
+            run.status == "ok" and comparison.excess(run) > 0 for run in comparison.runs_of(label)
+        )
+        and len(own := results(label)) > 1
+        and own == results(twin)
+    ]
+    if same:
+        yield (
+            f"With learning=false, {listing(same)} returned the same solutions on every run. "
+            "Check that the setting turns the learning off, or try a larger budget."
         )
 
 

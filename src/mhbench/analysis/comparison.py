@@ -77,7 +77,9 @@ class Comparison:
             for twin, idle in self.algorithms.items()
             if idle.get("learner")
             for label, about in self.algorithms.items()
-            if about["identity"] == idle["learner"] and idle["twin_of"] in (None, label)
+            if label != twin
+            and about["identity"] == idle["learner"]
+            and idle["twin_of"] in (None, label)
         }
 
     @property

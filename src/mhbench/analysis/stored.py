@@ -110,8 +110,20 @@ def _names(plan: Mapping[str, Any]) -> set[Any]:
     return {*labels, *(case["name"] for case in plan["cases"]), *plan["seeds"]}
 
 
+def _one_label_a_twin(plans: Sequence[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
+    """A twin that one plan added and another asked for by name is one algorithm, not two."""
+    latest = {about["label"]: about for plan in plans for about in plan["algorithms"]}
+    asked = {about["identity"]: about for about in latest.values() if not about.get("twin_of")}
+
+    def named(about: Mapping[str, Any]) -> Mapping[str, Any]:
+        return asked.get(about["identity"], about) if about.get("twin_of") else about
+
+    return [{**plan, "algorithms": list(map(named, plan["algorithms"]))} for plan in plans]
+
+
 def _merge(stores: Sequence[Store], plans: Sequence[Mapping[str, Any]]) -> Comparison:
     """Where a name has stood for several instances or algorithms, the latest holds."""
+    plans = _one_label_a_twin(plans)
     latest = plans[-1]
     cases = {case["name"]: case for plan in plans for case in plan["cases"]}
     algorithms = {about["label"]: about for plan in plans for about in plan["algorithms"]}

@@ -193,7 +193,7 @@ def _configure(
     values: dict[str, Any] = {}
     try:
         for key, value in settings.items():
-            if key == "preset" and presets:
+            if key == "preset" and presets and key not in declared:
                 if not isinstance(value, str) or value not in presets:
                     raise unknown("preset", value, presets)
                 accepted[key], values = value, {**presets[value], **values}

@@ -38,6 +38,7 @@ class AntAlgorithm(Searching):
     needs: ClassVar[tuple[type, ...]] = (Construction,)
     customary: ClassVar[dict[str, tuple[Any, Any]]] = {"ants": (5, 0)}
     """The values of parameters left unset, with local search and without."""
+    presets = {"matched": {"trails": "sites"}}
 
     ants: int | None = param(
         None,
@@ -78,13 +79,20 @@ class AntAlgorithm(Searching):
     def _has_our_switch(cls) -> bool:
         return cls.__dataclass_fields__["learning"] is AntAlgorithm.__dataclass_fields__["learning"]
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        # The switch is what `__init__` sets. A later value is a variant's own use of the name.
+        if name == "learning" and self._has_our_switch():
+            vars(self)["_own_learning"] = "_fixed_trails" in vars(self)
+            vars(self).setdefault("_fixed_trails", value is False)
+        super().__setattr__(name, value)
+
     def __post_init__(self) -> None:
-        # Nor is an attribute of that name, which the variant has set, validated as the switch.
-        own = self._has_our_switch() and not isinstance(self.learning, int | str)
+        own = vars(self).get("_own_learning")
         kept = {"learning": vars(self).pop("learning")} if own else {}
         super().__post_init__()
         vars(self).update(kept)
-        self._fixed_trails = self._has_our_switch() and self.learning is False
+        if not own:
+            self._fixed_trails = self._has_our_switch() and self.learning is False
         if self.trails is None:
             plain = not self.local_search or self.visibility == "static"
             self.trails = "decisions" if plain else "sites"
@@ -119,9 +127,7 @@ class Colony:
 
     def __init__(self, run: Run, rules: AntAlgorithm) -> None:
         self._run, self._rules = run, rules
-        # A variant's own `__post_init__` may not have called ours.
-        twin = rules._has_our_switch() and rules.learning is False
-        self._learns = not getattr(rules, "_fixed_trails", twin)
+        self._learns = not getattr(rules, "_fixed_trails", False)
         static = {"visibility": "static"} if rules.visibility == "static" else {}
         self._construction = construction = run.use(Construction, **static)
         descends = rules.local_search and run.offers(LocalSearch)
