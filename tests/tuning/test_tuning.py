@@ -10,10 +10,11 @@ from helpers import Guess, Off, numbers
 import mhbench
 from mhbench.core.budget import Budget
 from mhbench.core.record import Outcome
+from mhbench.reports import tuning_tables
 from mhbench.running.configuration import resolve
 from mhbench.running.plan import Plan
 from mhbench.tuning import race
-from mhbench.tuning.objectives import as_gap, score
+from mhbench.tuning.objectives import as_gap, score, share_gained
 from mhbench.tuning.space import Space
 from mhbench.tuning.validation import fresh_pairs
 
@@ -235,3 +236,40 @@ def test_nothing_is_saved_after_the_advice_to_keep_the_defaults(cli, tmp_path):
     assert "Keep the defaults" in " ".join(done.stdout.split())
     assert "Use: acs\n" in done.stdout
     assert not list(tmp_path.glob("*.toml"))
+
+
+def test_a_gain_is_the_share_of_the_gap_that_the_table_shows():
+    before, after = as_gap("anytime", 0.14), as_gap("anytime", 0.06)
+    assert share_gained("anytime", 0.14, -0.08) == pytest.approx(1 - after / before)
+    assert share_gained("anytime", 0.01, -0.01) == share_gained("excess", 0.1, -0.2) == 1
+
+
+@pytest.mark.parametrize(("last", "told"), [(0.02, True), (0.0101, False)])
+def test_the_ablation_points_out_changes_that_did_harm(tuned, last, told):
+    steps = {"the defaults": 0.05, "miss=2": 0.01, "scale=3": last}
+    ablation = [{"change": change, "score": value} for change, value in steps.items()]
+    found = dataclasses.replace(tuned, objective="excess", ablation=ablation)
+    assert ("after miss=2 did harm" in tuning_tables.ablation(found).note) == told
+
+
+class Opposed(mhbench.Algorithm):
+    helps: bool = mhbench.param(False)
+    harms: bool = mhbench.param(False)
+
+    def solve(self, run):
+        run.report([run.instance + 20 - 15 * self.helps + 5 * self.harms])
+
+
+def test_validation_and_ablation_score_against_the_same_best_found():
+    suite = numbers(12)
+    cases = [dataclasses.replace(case, reference=None) for case in suite.cases]
+    options = {"ranges": {"helps": [True], "harms": [True]}, "objective": "excess"}
+    found = tune(Opposed, dataclasses.replace(suite, cases=cases), trials=1, **options)
+    assert [step["change"] for step in found.ablation][1:] == ["helps=true", "harms=true"]
+    assert found.validation["tuned"] == pytest.approx(found.ablation[-1]["score"])
+    assert found.validation["tuned"] > 0
+
+
+def test_defaults_that_break_a_constraint_are_named(capsys):
+    tune(trials=2, constraints=["miss < 10"], progress=True)
+    assert "rule out the defaults" in capsys.readouterr().err

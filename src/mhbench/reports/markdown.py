@@ -50,4 +50,6 @@ def markdown(results: ResultSet) -> str:
     for tuning in results.tunings:
         blocks += _markdown_table(tuning_tables.settings(tuning))
         blocks.append(_markdown(tuning.validation["verdict"]))
+        if tuning.ablation:
+            blocks += _markdown_table(tuning_tables.ablation(tuning))
     return "\n\n".join(filter(None, blocks)) + "\n"

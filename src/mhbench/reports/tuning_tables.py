@@ -7,6 +7,9 @@ from mhbench.reports.cells import Cell, Grid, mark_best, name, number, percent
 from mhbench.tuning.objectives import UNITS, as_gap, share_gained
 from mhbench.tuning.outcome import Tuning
 
+_HARMFUL = 0.2
+"""The share of the winner's gap that an earlier step must save for that to be pointed out."""
+
 
 def _score(found: Tuning, score: float) -> Cell:
     return percent(as_gap(found.objective, score))
@@ -28,6 +31,9 @@ def ablation(found: Tuning) -> Grid:
         "Each row keeps the changes above it, and adds the one that gained most when tried. "
         "The gain is over the row above. The scores are on some of the validation's runs."
     )
+    if scores and share_gained(found.objective, scores[-1], min(scores) - scores[-1]) > _HARMFUL:
+        best = found.ablation[scores.index(min(scores))]["change"]
+        note += f" The changes after {best} did harm on these runs: try leaving them out."
     return Grid("From the defaults to the winner", ["Change", "Score %", "Gain %"], rows, note)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from mhbench.core.params import show
 from mhbench.running.configuration import Configuration
-from mhbench.tuning.scorer import Scorer
+from mhbench.tuning.scorer import Result, Scorer
 from mhbench.tuning.setup import Setup
 from mhbench.tuning.space import as_choice
 from mhbench.tuning.validation import fresh_pairs
@@ -17,8 +17,11 @@ _SCREENING_PAIRS, _RETRIED = 16, 3
 """Every change is first tried on so many pairs. At later steps only the most promising are."""
 
 
-def ablate(setup: Setup, scorer: Scorer, winner: Configuration) -> list[dict[str, Any]]:
-    """Move from the defaults to the winner, at each step by the change measured to gain most."""
+def ablate(setup: Setup, scorer: Scorer, winner: Configuration) -> dict[str, list[Result]]:
+    """Move from the defaults to the winner, at each step by the change measured to gain most.
+
+    Returns each step's runs, to be scored once no later run can find a better reference.
+    """
     config, pairs = setup.config, fresh_pairs(setup, 0)
     left = {
         name: as_choice(value)
@@ -26,7 +29,7 @@ def ablate(setup: Setup, scorer: Scorer, winner: Configuration) -> list[dict[str
         if winner.params.get(name) != config.params.get(name)
     }
     if not left:
-        return []
+        return {}
 
     def measure(configs: list[Configuration], count: int = len(pairs)) -> list[float]:
         return [fmean(map(scorer.score, own)) for own in scorer.run(configs, pairs[:count])]
@@ -51,5 +54,4 @@ def ablate(setup: Setup, scorer: Scorer, winner: Configuration) -> list[dict[str
         steps[f"{name}={show(made[name])}"] = config.with_settings(made)
     last = [f"{name}={show(value)}" for name, value in left.items()]
     steps[last[0] if len(last) == 1 else f"the other {len(last)}"] = winner
-    scores = measure(list(steps.values()))
-    return [{"change": change, "score": score} for change, score in zip(steps, scores, strict=True)]
+    return dict(zip(steps, scorer.run(list(steps.values()), pairs), strict=True))

@@ -41,9 +41,8 @@ def as_gap(objective: str, score: float) -> float:
 
 def share_gained(objective: str, default: float, difference: float) -> float:
     """The share of the defaults' gap that a difference in score takes off."""
-    if objective == "anytime":
-        return 0.0 - math.expm1(difference * _LOG_RANGE)
-    return 0.0 - difference / (abs(default) or 1.0)
+    before, after = as_gap(objective, default), as_gap(objective, default + difference)
+    return min(1.0, (before - after) / (abs(before) or 1.0))
 
 
 def _integral(

@@ -5,6 +5,7 @@ import math
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import optuna
@@ -88,6 +89,9 @@ def run_tuning(session: Session, setup: Setup) -> Tuning:
                 f"Starting a new study, {name!r}: those in the store differ in space, "
                 "instances, budget, seed or code."
             )
+        if not setup.space.allows(defaults := setup.space.draw(None)):
+            listed = ", ".join(f"{key}={value}" for key, value in defaults.items())
+            session.progress.say(f"The constraints rule out the defaults as a trial: {listed}.")
         race, total = Race(setup, scorer), max(setup.trials, earlier or 0)
         with session.progress.bar("Trials", total) as advance:
             best = race.search(total, advance)
@@ -109,6 +113,7 @@ def _for_optuna(setup: Setup, trial: Trial) -> Any:
 def _conclude(setup: Setup, scorer: Scorer, name: str, race: Race, best: Trial) -> Tuning:
     plan, winner = setup.plan, best.config
     rivals = [setup.config] + [winner] * (winner.params != setup.config.params)
+    steps = ablate(setup, scorer, winner)
     validation = validate(setup, scorer, winner)
     return Tuning(
         study=name,
@@ -124,7 +129,10 @@ def _conclude(setup: Setup, scorer: Scorer, name: str, race: Race, best: Trial) 
         command=setup.unseen_plan.compare_command(rivals, 3 if setup.testing[1:] else _SEEDS_ALONE),
         importance=_importance(setup, race.trials),
         validation=validation,
-        ablation=ablate(setup, scorer, winner),
+        ablation=[
+            {"change": change, "score": fmean(map(scorer.score, runs))}
+            for change, runs in steps.items()
+        ],
         records=race.records + scorer.records,
         trials=[
             {
