@@ -116,3 +116,35 @@ def test_a_suite_cut_down_in_python_is_repeated_as_it_was_cut(tmp_path):
     suite = dataclasses.replace(suite, cases=suite.cases[:2])
     found = mhbench.compare(suite, ["greedy"], evaluations=1, seeds=1, jobs=1)
     assert essence(repeated(found, tmp_path).runs) == essence(found.runs)
+
+
+def test_options_given_to_load_are_repeated_and_keep_runs_apart(tmp_path):
+    options = {"evaluations": 2, "seeds": 1, "jobs": 1, "store": tmp_path / "s.db"}
+    for count in (2, 3):
+        found = mhbench.compare(mhbench.load("uflp-small", open_sites=count), ["greedy"], **options)
+    assert essence(repeated(found, tmp_path).runs) == essence(found.runs)
+    assert "--open-sites 3" in found._comparisons[0].commands[0]
+    assert len(mhbench.load_results(tmp_path / "s.db").runs) == 16
+
+
+def test_no_study_is_made_up_for_a_suite_that_was_changed_in_python(tmp_path):
+    suite = mhbench.load("uflp-small")
+    first, second = suite.cases[:2]
+    suite = dataclasses.replace(suite, cases=[dataclasses.replace(first, instance=second.instance)])
+    assert embedded(mhbench.compare(suite, ["greedy"], evaluations=1, jobs=1), tmp_path) == []
+
+
+def test_a_timeout_is_part_of_how_to_repeat_it(tmp_path):
+    found = mhbench.compare("uflp-small/1", ["greedy"], evaluations=1, jobs=1, timeout=90)
+    assert found._comparisons[0].commands[0].endswith(" --timeout 90")
+    assert "mhbench run study.toml --timeout 90\n" in embedded(found, tmp_path)[0]
+
+
+def test_the_rank_diagram_marks_only_those_level_with_the_baseline():
+    costs = {"flaky": [100.0] * 22 + [104.0] * 18, "near": [101.0] * 40, "base": [102.0] * 40}
+    found = results(costs | {"erratic": [100.5] * 16 + [103.0] * 24})
+    found._groups[0].baseline = "base"
+    ranks = found.statistics()[0]["ranks"]
+    [bar] = [x for x in drawn(found, "ranks").axes[0].lines if x.get_color() == "#444444"]
+    assert ranks["near"] not in bar.get_xdata()
+    assert {ranks["base"], ranks["flaky"]} <= set(bar.get_xdata())

@@ -30,7 +30,11 @@ def compare(
     ] = None,
     seeds: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Runs of each algorithm on each instance. [default: 3]"),
+        typer.Option(
+            metavar="N",
+            help="Runs of each algorithm on each instance. "
+            "[default: 3; a default comparison may take 1]",
+        ),
     ] = None,
     baseline: options.Baseline = None,
     twins: Annotated[

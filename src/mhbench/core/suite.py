@@ -51,6 +51,14 @@ class Case:
 
 
 @dataclass(frozen=True)
+class Loaded:
+    """The reading options that `load` was given with some names, and the cases that it found."""
+
+    options: Mapping[str, Any]
+    cases: tuple[Case, ...]
+
+
+@dataclass(frozen=True)
 class Suite:
     """Instances of one problem. A suite's entry point is a function that returns it."""
 
@@ -70,3 +78,4 @@ class Suite:
     seconds_without_local_search: float | None = None
     """Set it if local search alone solves the suite. A default comparison then leads with local
     search off, at this CPU time, and only sums up the ties that it gives when on."""
+    _loaded: Loaded | None = field(default=None, repr=False, compare=False)

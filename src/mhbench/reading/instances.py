@@ -13,8 +13,9 @@ from typing import Any
 
 from mhbench.core import registry
 from mhbench.core.errors import InputError, unknown
+from mhbench.core.params import is_plain
 from mhbench.core.problem import Problem
-from mhbench.core.suite import Case, Reference, Suite
+from mhbench.core.suite import Case, Loaded, Reference, Suite
 from mhbench.reading.files import is_input, protect
 from mhbench.reading.references import read_references
 from mhbench.reading.scripts import find_problem, from_file
@@ -59,6 +60,12 @@ def load(instances: Any, problem: Any = None, *, references: Any = None, **optio
         raise InputError(f"{suite.name}: two instances have the same name")
     if references is not None:
         cases = _refer(cases, references, names.pop(), options)
+    given = options | ({} if references is None else {"references": references})
+    named = all(isinstance(item, str | os.PathLike) for item in items)
+    if named and all(is_plain(x) or isinstance(x, os.PathLike) for x in given.values()):
+        suite = dataclasses.replace(suite, _loaded=Loaded(given, tuple(cases)))
+    elif named:
+        suite = dataclasses.replace(suite, _loaded=None)
     return dataclasses.replace(suite, cases=cases)
 
 

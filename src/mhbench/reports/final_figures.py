@@ -16,10 +16,10 @@ from mhbench.tuning.objectives import as_gap
 from mhbench.tuning.outcome import Tuning
 
 _EDGES = (1e-9, 1e-4, 1e-3, 0.01, 0.02, 0.03, 0.05, 0.1)
-_BINS = ("0", "0–0.01", "0.01–0.1", "0.1–1", "1–2", "2–3", "3–5", "5–10", "over 10", "failed")
+_BINS = ("≤ 0", "0–0.01", "0.01–0.1", "0.1–1", "1–2", "2–3", "3–5", "5–10", "over 10", "failed")
 
 
-def _bars(ranks: dict[str, float], level: set[frozenset[str]]) -> list[tuple[float, float]]:
+def _bars(ranks: dict[str, float], level: set[frozenset[str]]) -> list[list[str]]:
     """The longest runs of algorithms, by rank, in which every pair is `level`."""
     order, bars, reached = list(ranks), [], 0
     for first in range(len(order)):
@@ -29,7 +29,7 @@ def _bars(ranks: dict[str, float], level: set[frozenset[str]]) -> list[tuple[flo
         ):
             last += 1
         if last > max(first, reached):
-            bars.append((ranks[order[first]], ranks[order[last]]))
+            bars.append(order[first : last + 1])
             reached = last
     return bars
 
@@ -48,10 +48,10 @@ def critical_difference(
     }
     bars, whom = _bars(ranks, level), "apart"
     if len(pairs) < math.comb(len(found["ranks"]), 2):  # One was tested against the rest.
-        near = [ranks[label] for pair in level for label in pair if label in ranks]
-        bars = [(min(near), max(near))] if near else []
+        near = [label for label in order if any(label in pair for pair in level)]
+        bars = [near] if near[1:] else []
         whom = f"from {palette.name(pairs[0]['first'], 40)}"
-    axes, pad = figure.subplots(), 0.01 * max(ranks.values())
+    axes = figure.subplots()
     for row, label in enumerate(order):
         axes.plot(
             [ranks[label]] * 2,
@@ -67,8 +67,9 @@ def critical_difference(
             textcoords="offset points",
             va="center",
         )
-    for place, (left, right) in enumerate(bars):
-        axes.plot([left - pad, right + pad], [-0.4 * place - 0.7] * 2, color="#444444", linewidth=4)
+    for place, members in enumerate(bars):  # A bar may pass one that is not its member.
+        height = [-0.4 * place - 0.7] * len(members)
+        axes.plot([ranks[x] for x in members], height, "s-", color="#444444", markersize=6)
     axes.set_yticks(range(len(order)), [palette.name(label, 40) for label in order])
     axes.set(
         xlabel="Mean rank (lower is better)",
@@ -78,7 +79,9 @@ def critical_difference(
     axes.margins(x=0.1)
     if comparison.assessment["unit"] == "instance":
         axes.set_xlim(0.8, len(comparison.assessment["ranks"]) + 0.4)
-    figure.suptitle(f"Critical difference: a bar joins costs that the tests cannot tell {whom}")
+    figure.suptitle(
+        f"Critical difference: joined squares are costs that the tests cannot tell {whom}"
+    )
 
 
 def boxes(comparison: Comparison, labels: list[str], palette: Palette, figure: Any) -> None:

@@ -8,7 +8,7 @@ import tomli_w
 from mhbench.analysis.comparison import Comparison
 from mhbench.reading.settings_file import FORMAT
 
-_HOW = "# Save this as study.toml where the comparison was run, then: mhbench run study.toml\n"
+_HOW = "# Save this as study.toml where the comparison was run, then: mhbench run study.toml"
 _MERGE = "# These were run apart. Afterwards, mhbench report merges them.\n"
 _TUNED = "# The settings are those that tuning chose, and the instances those that it left out.\n"
 
@@ -29,7 +29,9 @@ def study_file(comparison: Comparison) -> str:
     ]
     if not sections:
         return ""
-    remarks = _HOW + _MERGE * (len(sections) > 1) + _TUNED * bool(comparison.tuning)
+    limits = [plan["limits"] for plan in comparison.plans if plan.get("limits")]
+    remarks = _HOW + "".join(limits[-1:]) + "\n"
+    remarks += _MERGE * (len(sections) > 1) + _TUNED * bool(comparison.tuning)
     return remarks + tomli_w.dumps({"format": FORMAT, "compare": sections})
 
 

@@ -24,15 +24,27 @@ class Origin:
     """Whether the instances were named, and not only passed as objects."""
     part: bool
     """Whether they are only some of those that the suite's name stands for."""
+    options: Mapping[str, Any]
+    """What they were read with, if they came as a suite from `load`."""
 
     @classmethod
     def of(cls, instances: Any, problem: Any, suite: Suite, model: Any) -> "Origin":
         given = next((spec for spec in (problem, suite.problem) if isinstance(spec, str)), None)
+        items = instances if isinstance(instances, list) else [instances]
+        loaded = [(x, x._loaded) for x in items if isinstance(x, Suite) and x._loaded]
+        options = [own.options for _, own in loaded] + [{}] * (len(items) - len(loaded))
+        alike = all(own == options[0] for own in options)
         return cls(
             given or registry.name_of("problem", type(model)),
-            all(map(_can_be_typed, instances if isinstance(instances, list) else [instances])),
-            isinstance(instances, Suite) and _cut_down(suite),
+            alike and all(map(_can_be_typed, items)),
+            any(len(x.cases) < len(own.cases) for x, own in loaded),
+            options[0] if alike else {},
         )
+
+    def all_options(self, later: Mapping[str, Any]) -> dict[str, Any]:
+        """Every reading option that was given, as JSON and TOML can hold it."""
+        given = (item for own in (self.options, later) for item in own.items())
+        return {key: x if is_plain(x) else str(x) for key, x in given if x is not None}
 
     def source(
         self, suite: Suite, options: Mapping[str, Any], configs: Sequence[Configuration]
@@ -41,7 +53,8 @@ class Origin:
         name, nameable = suite.name, all(config.nameable for config in configs)
         if not (self.typed and nameable and (self.problem or ".py:" in name)):
             return None
-        parts, options = [name] if os.path.exists(name) else name.split(","), as_typed(options)
+        parts = [name] if os.path.exists(name) else name.split(",")
+        options = self.all_options(options)
         if self.part or not all(map(names_instances, parts)):
             parts = [case.name for case in suite.cases]
             if not all(map(names_instances, parts)):
@@ -50,11 +63,6 @@ class Origin:
                 del options["references"]
         size = len(suite.cases)
         return {"instances": parts, "problem": self.problem, "options": options, "size": size}
-
-
-def as_typed(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The reading options that were given, as JSON and TOML can hold them."""
-    return {k: v if is_plain(v) else str(v) for k, v in options.items() if v is not None}
 
 
 def compare_command(
@@ -71,14 +79,11 @@ def compare_command(
     return shlex.join(["mhbench", "compare", *words])
 
 
-def _cut_down(suite: Suite) -> bool:
-    """Whether it has the name of an installed suite, but fewer members."""
-    installed = suite.name in registry.entries("suite")
-    return installed and len(suite.cases) < len(registry.load("suite", suite.name).cases)
-
-
 def _can_be_typed(instances: Any) -> bool:
+    """A suite's name says what it holds only while its cases are those that `load` found."""
     if isinstance(instances, Suite):
+        found = set(map(id, instances._loaded.cases)) if instances._loaded else set()
         named = all(map(names_instances, instances.name.split(",")))
-        return named or all(os.path.exists(case.name) for case in instances.cases)
+        named = named or all(os.path.exists(case.name) for case in instances.cases)
+        return named and found.issuperset(map(id, instances.cases))
     return isinstance(instances, str | os.PathLike)

@@ -20,7 +20,7 @@ from mhbench.reading.scripts import find_problem, scripts_in
 from mhbench.running import fingerprint
 from mhbench.running.configuration import Configuration, resolve_all
 from mhbench.running.job import Job, Limits
-from mhbench.running.origin import UNNAMED, Origin, as_typed, compare_command
+from mhbench.running.origin import UNNAMED, Origin, compare_command
 
 MOST_RUNS = 5_000_000
 
@@ -231,7 +231,7 @@ class Plan:
             "caveat": suite.caveat,
             "tuning": self.tuning,
             "source": source,
-            "options": as_typed(self.options),
+            "options": self._origin.all_options(self.options),
             "study_text": "" if source else self.study_text,
             "suite": suite.name,
             "independent": suite.independent,

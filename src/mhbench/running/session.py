@@ -15,6 +15,7 @@ from mhbench.core.text import listing
 from mhbench.running.cluster import ClusterRunner
 from mhbench.running.job import Limits, Runner
 from mhbench.running.local import LocalRunner, cores
+from mhbench.running.origin import UNNAMED
 from mhbench.running.plan import Plan, Task
 from mhbench.running.progress import Progress
 from mhbench.running.store import Store, reusable
@@ -35,12 +36,14 @@ class Session:
         jobs = cores() if jobs is None else whole_number("jobs", jobs, 1)
         if jobs > 1024:
             raise InputError("jobs must be at most 1,024; use --scheduler for more")
+        asked = {"timeout": timeout, "memory": memory}
         if memory is None and scheduler is None:
             memory = 0.8 * psutil.virtual_memory().total / 2**20 / min(jobs, cores())
         self.limits = Limits(
             None if timeout is None else positive("timeout", timeout),
             None if memory is None else positive("memory", memory),
         )
+        self._limit_flags = "".join(f" --{key} {x}" for key, x in asked.items() if x is not None)
         self.progress = Progress(progress)
         self._warned: set[str] = set()
         self.store = Store(None if store is None else Path(store), warn=self.progress.warn)
@@ -109,7 +112,10 @@ class Session:
             self.progress.say(
                 f"{elsewhere:,} stored runs were timed on another machine, and are run again here."
             )
-        description = plan.description | {"machine": machine}
+        description = plan.description | {"machine": machine, "limits": self._limit_flags}
+        if description["command"] != UNNAMED:  # A limit decides which runs fail.
+            words, mark, remark = description["command"].partition("  # ")
+            description["command"] = words + self._limit_flags + mark + remark
         self.store.note_plan(description)
         with self.progress.bar(plan.title or plan.suite.name, len(missing)) as advance:
             for _ in self.run(plan, missing.values(), machine):

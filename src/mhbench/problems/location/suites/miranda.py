@@ -56,7 +56,7 @@ def _cases() -> list[Case]:
                 float(row[f"{key}_upper"]),
                 lower_bound=float(row[f"{key}_lower"]),
                 tolerance=_PRINTED_TO,
-                budget=f"{budgets[key]}, by an earlier {_METHODS[key]}",
+                budget=f"{budgets[key]}, by its authors' own {_METHODS[key]}",
             )
             for key, label in _PUBLISHED.items()
         ]
