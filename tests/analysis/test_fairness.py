@@ -169,6 +169,8 @@ def test_a_change_of_winner_is_told():
         (30, (1, 2, 5), 0.5, 0.1, ""),
         (30, (1, 4, 4), 0, 0.05, "a"),
         (20, (1, 1, 1, 1), 0, 0.3, "a"),
+        (40, (2, 2, 2), 0, 0.3, ""),
+        (40, (3, 3, 3), 1, 0.3, ""),
         (40, (1, 1, 1, 1), 0.92, 0, ""),
         (20, (1, 1, 1), 1, 0.4, "a"),
         (40, (1, 1, 1), 0.97, 0.02, ""),
@@ -246,3 +248,18 @@ def test_a_tie_says_when_the_quicker_one_has_the_losses(quick, told):
     verdict = assess(costs, {x: [3 if x == quick else 50] * 40 for x in costs})["verdict"]
     assert verdict.startswith(f"{quick} ties on cost")
     assert ("3 instances where it does worse" in verdict) == told
+
+
+def test_failures_that_decide_every_instance_need_the_overall_test_as_costs_do():
+    rng = np.random.default_rng(96)
+    found = assess({x: np.where(rng.random((40, 3)) < 0.3, np.nan, 100.0) for x in "abc"})
+    assert min(pair["adjusted_p"] for pair in found["pairs"]) < 0.05 < found["omnibus"]["p"]
+    assert not claims(found["pairs"])
+
+
+def test_the_overall_test_leaves_the_tests_of_failures_their_share():
+    rng, shape = np.random.default_rng(92), (40, 2)
+    costs = {x: np.where(rng.random(shape) < 0.3, np.nan, 100 + rng.random(shape)) for x in "abc"}
+    found = assess(costs)
+    assert 0.025 < found["omnibus"]["p"] < 0.05
+    assert "The algorithms may differ" in found["verdict"]

@@ -39,12 +39,17 @@ class PairTests:
         self._effort = Samples(comparison, instances, effort)
 
     def family(
-        self, pairs: Sequence[tuple[str, str]], among: Sequence[str] = (), share: float = 1.0
+        self,
+        pairs: Sequence[tuple[str, str]],
+        among: Sequence[str] = (),
+        share: float = 1.0,
+        overall_p: float = 0.0,
     ) -> tuple[list[Pair], float]:
         """The pairs tested and corrected together within a `share` of the level.
 
         If the data chose them from all the pairs `among` some labels, that is corrected for too.
-        Also returns the level that went to results, which are failures and costs.
+        Also returns the level that went to costs. No test of cost stands unless `overall_p`,
+        from the test of all the algorithms, is under it.
         """
         tested = [(x, key, self._test_failures(x, key)) for x, key in starmap(self._test, pairs)]
         # One test made many times, as with identical algorithms, is still one chance to err.
@@ -61,16 +66,20 @@ class PairTests:
         distinct = math.comb(len({self.excess[label].tobytes() for label in among}), 2)
         adjusted = _corrected(on_results, distinct, share * shares[0])
         adjusted |= _corrected(on_effort, math.comb(len(among), 2), share * shares[1])
+        level = LEVEL * share * shares[0] * (1 - _share_of_failures(on_results))
+        clear = {key for key, p in adjusted.items() if p < LEVEL}
+        if overall_p >= level:
+            clear = {key for key in clear if key[0] != "excess"}
         for pair, key, (failures_key, _, crashier) in tested:
             pair |= {"adjusted_p": adjusted.get(key, 1.0), "better": None, "withheld": None}
-            pair["fails_more"] = crashier if adjusted.get(failures_key, 1.0) < LEVEL else None
-            if pair["adjusted_p"] < LEVEL:
+            pair["fails_more"] = crashier if failures_key in clear else None
+            if key in clear:
                 ahead, behind = pair["first"], pair["second"]
                 if pair["effect"] > 0:
                     ahead, behind = behind, ahead
                 stands = pair["fails_more"] != ahead and self._outweighs(ahead, behind, pair)
                 pair["better" if stands else "withheld"] = ahead
-        return [pair for pair, _, _ in tested], LEVEL * share * shares[0]
+        return [pair for pair, _, _ in tested], level
 
     def _outweighs(self, ahead: str, behind: str, pair: Pair) -> bool:
         """Whether a lead outweighs its failures, which ranks count as just one loss each.
@@ -146,6 +155,12 @@ class PairTests:
             "p": p,
         }
         return pair, self._key(measure, x, y)
+
+
+def _share_of_failures(tests: dict[Any, tuple[float, float]]) -> float:
+    """How much of the tests' weight is on failures alone."""
+    own = sum(weight for key, (_, weight) in tests.items() if key[0] == "failures")
+    return own and own / sum(weight for _, weight in tests.values())
 
 
 def _corrected(

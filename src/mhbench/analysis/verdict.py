@@ -82,18 +82,19 @@ def _tests(
     As a rule the first must find a difference before the others may. A baseline's pairs need no
     such leave, and with unequal seeds it sees too few runs to give it: the level is then shared.
     """
-    gated = len(ranked) < 3 or (baseline is None and equal_seeds)
-    share = 1.0 if gated else _PAIRS_SHARE
+    if len(ranked) < 3:
+        first, second = sorted(ranked, key=lambda label: label != baseline)
+        return {"pairs": tests.family([(first, second)])[0]}
+    table, paired = tests.excess.matched(*ranked), tests.excess.paired
+    p = (statistics.friedman(np.column_stack(table)) if paired else statistics.kruskal(table))[1]
+    gated = baseline is None and equal_seeds
+    share, gate = (1.0, p) if gated else (_PAIRS_SHARE, 0.0)
     if baseline is not None:
         pairs, level = tests.family([(baseline, x) for x in ranked if x != baseline], (), share)
     elif len(ranked) > _ALL_PAIRS_UP_TO:
-        pairs, level = tests.family([(ranked[0], x) for x in ranked[1:]], ranked, share)
+        pairs, level = tests.family([(ranked[0], x) for x in ranked[1:]], ranked, share, gate)
     else:
-        pairs, level = tests.family(list(itertools.combinations(ranked, 2)), (), share)
-    if len(ranked) < 3:
-        return {"pairs": pairs}
-    table, paired = tests.excess.matched(*ranked), tests.excess.paired
-    p = (statistics.friedman(np.column_stack(table)) if paired else statistics.kruskal(table))[1]
+        pairs, level = tests.family(list(itertools.combinations(ranked, 2)), (), share, gate)
     differ = p < (level if gated else LEVEL * (1 - share))
     omnibus = {
         "test": "Friedman" if paired else "Kruskal-Wallis",
@@ -104,9 +105,7 @@ def _tests(
         "instances": len(table[0]) if paired else 1,
     }
     for pair in pairs:
-        if pair["measure"] == "excess" and gated and not differ:
-            pair |= {"better": None, "withheld": None}
-        elif pair["measure"] != "excess" and differ and pair["better"] == ranked[-1]:
+        if pair["measure"] != "excess" and differ and pair["better"] == ranked[-1]:
             pair["better"] = None  # It is no merit to be quick to the worst costs.
     return {"pairs": pairs, "omnibus": omnibus}
 
