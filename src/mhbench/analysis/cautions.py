@@ -129,13 +129,16 @@ def _first_was_best(comparison: Comparison) -> Iterator[str]:
         )
 
 
+def _solutions(comparison: Comparison, label: str) -> tuple[object, ...]:
+    return tuple((run.instance, run.seed, run._solution) for run in comparison.runs_of(label))
+
+
 def _identical(comparison: Comparison, labels: Sequence[str]) -> Iterator[str]:
     groups: dict[tuple[object, ...], list[str]] = {}
     for label in labels:
         runs = comparison.runs_of(label)
         if len(runs) > 1 and all(run.status == "ok" for run in runs):
-            results = tuple((run.instance, run.seed, run._solution) for run in runs)
-            groups.setdefault(results, []).append(label)
+            groups.setdefault(_solutions(comparison, label), []).append(label)
     for same in (group for group in groups.values() if len(group) > 1):
         yield (
             f"{listing(same)} returned identical solutions on every run, so their costs cannot set "
@@ -144,10 +147,6 @@ def _identical(comparison: Comparison, labels: Sequence[str]) -> Iterator[str]:
 
 
 def _same_as_twin(comparison: Comparison) -> Iterator[str]:
-    def results(label: str) -> list[tuple[object, ...]]:
-        runs = comparison.runs_of(label)
-        return [(run.instance, run.seed, run._solution) for run in runs]
-
     same = [
         label
         for label, twin in comparison.twins.items()
@@ -155,8 +154,8 @@ def _same_as_twin(comparison: Comparison) -> Iterator[str]:
         and any(
             run.status == "ok" and comparison.excess(run) > 0 for run in comparison.runs_of(label)
         )
-        and len(own := results(label)) > 1
-        and own == results(twin)
+        and len(own := _solutions(comparison, label)) > 1
+        and own == _solutions(comparison, twin)
     ]
     if same:
         yield (
