@@ -8,7 +8,7 @@ from common import ROOT, STORE, percent, table
 import mhbench
 
 RIVALS = ["greedy", "restarts", "ils", "ils:intensify=0.0"]
-ALGORITHMS = [*RIVALS, "as", "acs", "mmas", "ras", "macs", "lh", "acs-lh", "exact"]
+ALGORITHMS = [*RIVALS, "as", "acs", "mmas", "ras", "macs", "ga", "alns", "lh", "acs-lh", "exact"]
 SUITES = ["drdrp-hard", "uflp-hard", "cflp-hard", "sscflp-hard", "drdrp-medium"]
 TUNED = "acs-lh:steps=1:step_patience=2:step_rule=polyak:ants=2"
 PACES = [

@@ -11,8 +11,8 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "core.algorithm": "Algorithm",
-    "core.capabilities": "Branch Branching Construction LocalSearch MipModel Neighbourhood "
-    "Objective Relaxation Selection",
+    "core.capabilities": "Branch Branching Construction Crossover DestroyRepair LocalSearch "
+    "MipModel Neighbourhood Objective Relaxation Selection",
     "algorithms.parts.colony": "AntAlgorithm Generation",
     "algorithms.parts.trails": "Trails",
     "problems.encoded.problem": "EncodedProblem",
@@ -51,6 +51,8 @@ if TYPE_CHECKING:
     from mhbench.core.capabilities import Branch as Branch
     from mhbench.core.capabilities import Branching as Branching
     from mhbench.core.capabilities import Construction as Construction
+    from mhbench.core.capabilities import Crossover as Crossover
+    from mhbench.core.capabilities import DestroyRepair as DestroyRepair
     from mhbench.core.capabilities import LocalSearch as LocalSearch
     from mhbench.core.capabilities import MipModel as MipModel
     from mhbench.core.capabilities import Neighbourhood as Neighbourhood

@@ -87,7 +87,14 @@ def test_only_the_core_looks_inside_a_run(package):
 def test_problems_take_only_public_names_and_plain_helpers_from_the_core():
     # None of these gives any hold on a run or on the harness.
     helpers = {"Array", "as_whole", "flag_of", "listing", "plural", "sign_of", "unknown", "warning"}
-    helpers |= {"Copies", "overflow", "WrongDelta", "capabilities", "printable"}
+    helpers |= {
+        "Copies",
+        "overflow",
+        "WrongDelta",
+        "capabilities",
+        "printable",
+        "checked_operators",
+    }
     taken = {
         alias.name
         for _, node in nodes(SOURCE / "problems")

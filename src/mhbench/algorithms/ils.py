@@ -42,7 +42,7 @@ class IteratedLocalSearch(Searching):
         current: Array | None = None
         cost, failures = math.inf, 0
         while not run.done:
-            value = moves.start(current)
+            value = moves.start(run.start if current is None else current)
             for _ in range(
                 0 if current is None else run.rng.integers(min(2, self.kick), self.kick + 1)
             ):

@@ -27,7 +27,7 @@ def axis(budget: Budget) -> tuple[int, float, str]:
 
 def effort_to_target(comparison: Comparison, run: RunRecord, target: float) -> float | None:
     """The effort at which the run first reached `target`, or None if it never did."""
-    margin = 100 * slack(target, None) + slack(target, comparison.cases[run.instance].reference)
+    margin = 100 * slack(target, None) + comparison.slack(run.instance, target)
     if run.objective is None or comparison.sign * run.objective > target + margin:
         return None
     column = axis(comparison.budget)[0]

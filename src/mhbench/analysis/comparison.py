@@ -101,7 +101,12 @@ class Comparison:
 
     @cached_property
     def targets(self) -> dict[str, float]:
-        """Each instance's reference value, or else the best cost found. Unsolved ones have none."""
+        """What excess is from: the budget's target, a reference value or the best cost found.
+
+        An instance that has none of these is left out.
+        """
+        if self.budget.target is not None:
+            return dict.fromkeys(self.cases, self.sign * self.budget.target)
         return self.found | {
             n: self.sign * case.reference.value for n, case in self.cases.items() if case.reference
         }
@@ -147,9 +152,19 @@ class Comparison:
     def excess_of(self, instance: str, objective: float, tolerance: float = 0.0) -> float:
         """The shortfall from the instance's target; zero if only rounding parts the two."""
         cost, target = self.sign * objective, self.targets[instance]
-        if abs(cost - target) <= tolerance + slack(target, self.cases[instance].reference):
+        if abs(cost - target) <= tolerance + self.slack(instance, target):
             return 0.0
-        return excess(cost, target)
+        # How far a run overshoots the value at which it is stopped is only luck.
+        return max(excess(cost, target), -math.inf if self.budget.target is None else 0.0)
+
+    def goal(self, instance: str) -> float:
+        """The cost to which efforts are compared: the best found, or the budget's target."""
+        stop = -math.inf if self.budget.target is None else self.targets[instance]
+        return max(stop, self.found.get(instance, -math.inf))
+
+    def slack(self, instance: str, cost: float) -> float:
+        """What rounding may part two costs by, in a published value too if excess is from that."""
+        return slack(cost, self.cases[instance].reference if self.budget.target is None else None)
 
     def excess(self, run: RunRecord) -> float:
         """A run's excess. One with no solution is charged more than any run that has one."""
@@ -164,6 +179,8 @@ class Comparison:
     @property
     def against(self) -> str:
         """What excess is measured against."""
+        if self.budget.target is not None:
+            return "target"
         references = [self.cases[name].reference for name in self.scored]
         if not any(references):
             return "best found"

@@ -30,7 +30,7 @@ Pair = dict[str, Any]
 class PairTests:
     def __init__(self, comparison: Comparison, instances: Sequence[str]) -> None:
         def effort(run: RunRecord) -> float:
-            spent = effort_to_target(comparison, run, comparison.found.get(run.instance, -math.inf))
+            spent = effort_to_target(comparison, run, comparison.goal(run.instance))
             return _NEVER * axis(comparison.budget)[1] if spent is None else spent
 
         self._timed = comparison.budget.time is not None

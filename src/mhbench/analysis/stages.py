@@ -1,7 +1,7 @@
 """How the algorithms rank at shares of the budget, and whether the winner changes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from mhbench.analysis.anytime import axis, curves
 from mhbench.analysis.comparison import FAILED_EXCESS, LEVEL, Comparison
 from mhbench.analysis.pairs import Pair, PairTests
 from mhbench.analysis.samples import Samples
+from mhbench.core.record import RunRecord
 
 EARLY = (0.1, 0.25, 0.5)
 
@@ -22,10 +23,10 @@ def stages(
     pairs: Sequence[Pair],
 ) -> list[dict[str, Any]]:
     """For each share, the mean ranks and excesses, and who leads there but is beaten in the end."""
+    efforts = axis(comparison.budget)[1] * np.array([*EARLY, 1.0])
+    early = part_way(comparison, labels, instances, lambda run: curves(run, efforts)[0].tolist())
     found = []
-    for share, samples in zip(
-        (*EARLY, 1.0), (*_early(comparison, labels, instances), tests.excess), strict=True
-    ):
+    for share, samples in zip((*EARLY, 1.0), (*early[:-1], tests.excess), strict=True):
         ranks = samples.ranks(labels)
         leader = next(iter(ranks))
         # The data chose the leader and the share, so the test is corrected for every choice.
@@ -49,11 +50,13 @@ def _beat_in_the_end(label: str, pairs: Sequence[Pair]) -> list[str]:
     return [pair["better"] for pair in own if pair["better"] not in (None, label)]
 
 
-def _early(
-    comparison: Comparison, labels: Sequence[str], instances: Sequence[str]
+def part_way(
+    comparison: Comparison,
+    labels: Sequence[str],
+    instances: Sequence[str],
+    costs: Callable[[RunRecord], list[float]],
 ) -> list[Samples]:
-    """Excess at each early share. A run with nothing yet is charged as a failed one is."""
-    efforts = axis(comparison.budget)[1] * np.array([*EARLY, 1.0])
+    """Excess at each of a run's `costs`. One with nothing yet is charged as a failed one is."""
     rows: dict[int, list[float]] = {}
     for name in instances:
         runs = [run for label in labels for run in comparison.cells[label, name]]
@@ -61,7 +64,7 @@ def _early(
             [
                 [
                     comparison.excess_of(name, comparison.sign * cost) if cost < math.inf else cost
-                    for cost in curves(run, efforts)[0].tolist()
+                    for cost in costs(run)
                 ]
                 for run in runs
             ]
@@ -72,4 +75,4 @@ def _early(
     def at(place: int) -> Samples:
         return Samples(comparison, instances, lambda run: rows[id(run)][place])
 
-    return [at(place) for place in range(len(EARLY))]
+    return [at(place) for place in range(table.shape[1])]

@@ -14,7 +14,7 @@ def summarise(comparison: Comparison) -> list[dict[str, Any]]:
         "problem": comparison.problem,
         "suite": comparison.suite,
         "title": comparison.title,
-        "budget": {"time": comparison.budget.time, "evaluations": comparison.budget.evaluations},
+        "budget": comparison.budget.to_dict(),
         "against": comparison.against,
     }
     published = dict.fromkeys(p.label for case in comparison.cases.values() for p in case.published)

@@ -11,6 +11,7 @@ from mhbench.analysis import statistics
 from mhbench.analysis.cautions import cautions
 from mhbench.analysis.comparison import LEVEL, Comparison
 from mhbench.analysis.pairs import Pair, PairTests
+from mhbench.analysis.rates import by_evaluations
 from mhbench.analysis.stages import stages
 from mhbench.analysis.wording import findings
 
@@ -38,6 +39,7 @@ def assess(comparison: Comparison) -> dict[str, Any]:
         "pairs": [],
         "baseline": comparison.baseline if comparison.baseline in labels else None,
         "stages": [],
+        "by_evaluations": None,
         "tuning": comparison.tuning
         and {
             **comparison.tuning,
@@ -45,7 +47,7 @@ def assess(comparison: Comparison) -> dict[str, Any]:
         },
         "records": [
             {key: getattr(run, key) for key in ("instance", "label", "seed", "objective")}
-            | {"best_known": comparison.sign * comparison.targets[run.instance]}
+            | {"best_known": run.reference and run.reference.value}
             for run in comparison.records
         ],
         "warnings": cautions(comparison, ran, instances),
@@ -56,6 +58,7 @@ def assess(comparison: Comparison) -> dict[str, Any]:
         equal = len(instances) == 1 or all(len(counts) == 1 for counts in seeds)
         report |= _tests(tests, list(report["ranks"]), report["baseline"], equal)
         report["stages"] = stages(comparison, labels, instances, tests, report["pairs"])
+        report["by_evaluations"] = by_evaluations(comparison, labels, instances)
     report["twins"] = _twins(comparison, report["pairs"])
     return report | {"verdict": " ".join(findings(comparison, report))}
 

@@ -29,6 +29,7 @@ def findings(
         *words.hybrids(),
         words.twins(),
         words.change_of_winner(),
+        words.rates(),
         words.published(),
         words.records(),
     ]
@@ -295,6 +296,20 @@ class _Words:
             f"The winner depends on the budget: at {100 * early[-1]['share']:g} % of it, {leader} "
             f"ranks first and {self._beats} {self._list(early[-1]['overtaken_by'])}. "
             "By the end it is the other way round."
+        )
+
+    def rates(self) -> str:
+        if not (found := self._report["by_evaluations"]):
+            return ""
+        rates = found["rates"]
+        quick, slow = max(rates, key=rates.get), min(rates, key=rates.get)
+        ranks = [f"{self._list([x])} {rank:.1f}" for x, rank in found["ranks"].items()]
+        return (
+            f"Rates of evaluation differ {rates[quick] / rates[slow]:,.0f}-fold, from "
+            f"{rates[slow]:,.0f} a second for {self._list([slow])} to {rates[quick]:,.0f} for "
+            f"{self._list([quick])}, so CPU time measures their code as well as their ideas. "
+            f"By evaluations, with each run cut off at about {found['evaluations']:,}, the mean "
+            f"ranks are {listing(ranks, most=12)}. For a test of that, use --evaluations."
         )
 
     def published(self) -> str:

@@ -23,6 +23,7 @@ from mhbench.core.referee import REFUSED, PreparedInstance, cross_check, execute
 from mhbench.kernels.compiling import renew_kernels
 from mhbench.reading.instances import load
 from mhbench.reading.scripts import find_problem
+from mhbench.reading.start import read_start
 from mhbench.running.configuration import usual
 from mhbench.running.default_plans import plans_for
 from mhbench.running.local import LocalRunner
@@ -44,6 +45,8 @@ def solve(
     seed: int = 0,
     time: float | None = None,
     evaluations: int | None = None,
+    target: float | None = None,
+    start: Any = None,
     isolate: bool = False,
     progress: bool = False,
 ) -> RunRecord:
@@ -52,13 +55,17 @@ def solve(
     `instance` is anything that `load` takes, if it comes to one instance. The run happens in
     this process, where a debugger can follow it, unless `isolate` is set. After Ctrl-C, the
     KeyboardInterrupt has the record of the best so far as its attribute `run`.
+
+    The run ends early once its objective is as good as `target`. `start` is a feasible solution
+    to begin with: its JSON form, its array, an earlier run, or a JSON file of one of those.
     """
     suite = dataclasses.replace(load(instance, problem), seconds=SOLVE_SECONDS)
     if len(cases := suite.cases) != 1:
         raise InputError(f"{suite.name} holds {len(cases)} instances; name one: {cases[0].name}")
     if algorithm is None:
         algorithm = default_algorithm(find_problem(suite.problem)[1])
-    plan = Plan(suite, None, [algorithm], [seed], time, evaluations)
+    plan = Plan(suite, None, [algorithm], [seed], time, evaluations, target=target)
+    start = None if start is None else read_start(start)
     config, case = plan.configs[0], cases[0]
 
     def record(outcome: Outcome) -> RunRecord:
@@ -70,7 +77,7 @@ def solve(
             plan.problem_name, case, about, seed, plan.budget, outcome, provenance(), plan.sign
         )
 
-    with (_in_worker if isolate else _in_process)(plan, progress) as (finish, best_so_far):
+    with (_in_worker if isolate else _in_process)(plan, start, progress) as (finish, best_so_far):
         try:
             return record(finish())
         except KeyboardInterrupt:
@@ -87,15 +94,16 @@ _Ways = Iterator[tuple[Callable[[], Outcome], Callable[[], Outcome | None]]]
 
 
 @contextmanager
-def _in_worker(plan: Plan, progress: bool) -> _Ways:
+def _in_worker(plan: Plan, start: Any, progress: bool) -> _Ways:
     with Session(jobs=1, progress=progress) as session:
         runner, job = session.runner, plan.job((0, plan.configs[0], plan.seeds[0]), session.limits)
         assert isinstance(runner, LocalRunner)
+        job = dataclasses.replace(job, start=start)
         yield lambda: next(runner.run([(None, job)]))[1], runner.so_far
 
 
 @contextmanager
-def _in_process(plan: Plan, progress: bool) -> _Ways:
+def _in_process(plan: Plan, start: Any, progress: bool) -> _Ways:
     if progress:
         clock.announce_compilation()
     algorithm, states = plan.configs[0].algorithm, (random.getstate(), np.random.get_state())
@@ -105,7 +113,7 @@ def _in_process(plan: Plan, progress: bool) -> _Ways:
             getattr(algorithm, "warm_up", lambda: None)()
             prepared = PreparedInstance(plan.problem, plan.suite.cases[0].instance)
             yield (
-                lambda: execute(prepared, algorithm, plan.seeds[0], plan.budget),
+                lambda: execute(prepared, algorithm, plan.seeds[0], plan.budget, start=start),
                 lambda: so_far(prepared),
             )
     finally:
@@ -124,6 +132,7 @@ def compare(
     tune: int | None = None,
     time: float | None = None,
     evaluations: int | None = None,
+    target: float | None = None,
     jobs: int | None = None,
     store: str | Path | None = None,
     scheduler: str | None = None,
@@ -140,13 +149,14 @@ def compare(
     run, with local search and without. `twins` says whether each algorithm that learns is also run
     with `learning=false`. `seeds` is a count (3) or the seeds themselves. Tests are of all pairs,
     or of each algorithm against the one labelled `baseline`. `tune` first gives each algorithm that
-    many runs of tuning on 60 % of the instances, and compares on the rest.
+    many runs of tuning on 60 % of the instances, and compares on the rest. With a `target`,
+    each run ends at that value of the objective, and those that reach it differ only in effort.
 
     With a `store`, runs are kept there, and only the missing ones are done. `timeout` (seconds) and
     `memory` (megabytes) replace the usual limits at which a run is killed.
     """
     plans = plans_for(
-        instances, problem, algorithms, seeds, time, evaluations, None, baseline, twins
+        instances, problem, algorithms, seeds, time, evaluations, None, baseline, twins, target
     )
     study = Study(plans).tuned_with(tune)
     with Session(store, jobs, scheduler, timeout, memory, progress) as session:

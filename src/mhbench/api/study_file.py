@@ -36,7 +36,7 @@ _SHARED: dict[str, Any] = {
     "evaluations": int,
 }
 _COMPARE = _SHARED | {"algorithms": list, "seeds": (int, list), "baseline": str}
-_COMPARE |= {"twins": bool, "tune_runs": int}
+_COMPARE |= {"twins": bool, "tune_runs": int, "target": _NUMBER}
 _TUNE = _SHARED | {"algorithm": str, "trials": int, "seed": int, "ranges": dict, "objective": str}
 _TUNE |= {
     "sampler": str,
@@ -196,7 +196,9 @@ class _Reader:
         chosen = configs if "algorithms" in section else None
         budget = section.get("time"), section.get("evaluations")
         suite, options = self._suite(section)
-        plan = Plan(suite, None, chosen, section.get("seeds", 3), *budget)
+        plan = Plan(
+            suite, None, chosen, section.get("seeds", 3), *budget, None, section.get("target")
+        )
         plan.given_command = Command(shlex.join(["mhbench", "run", str(self._path)]))
         plan.study_text, plan.options = read_text(self._path), options
         plan.test_against(section.get("baseline"))

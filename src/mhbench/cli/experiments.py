@@ -65,6 +65,7 @@ def compare(
     ] = None,
     time: options.Time = None,
     evaluations: options.Evaluations = None,
+    target: options.Target = None,
     store: options.StoreFile = None,
     per_instance: options.PerInstance = False,
     output: options.Report = None,
@@ -84,7 +85,7 @@ def compare(
 
         given = reading.options(problem, instances)
         plans = plans_for(
-            instances, problem, algorithms, seeds, time, evaluations, given, baseline, twins
+            instances, problem, algorithms, seeds, time, evaluations, given, baseline, twins, target
         )
         study = Study(plans).tuned_with(tune)
         _show_reading(plans[0].suite)

@@ -52,6 +52,9 @@ Time = Annotated[float | None, option(BUDGET, "CPU seconds for each run.", "S")]
 Evaluations = Annotated[
     int | None, option(BUDGET, "Solutions built in each run; exactly reproducible.", "N")
 ]
+Target = Annotated[
+    float | None, option(BUDGET, "End a run once its objective is this good.", "VALUE")
+]
 Baseline = Annotated[
     str | None,
     option(OUTPUT, "Test this algorithm against each other one, and no other pairs.", "LABEL"),

@@ -17,12 +17,16 @@ def new(
     problem: Annotated[
         bool, typer.Option("--problem", help="Write an encoded problem, not an algorithm.")
     ] = False,
+    model: Annotated[
+        str | None,
+        typer.Option("--from", metavar="ga|alns", help="Start from a copy of this algorithm."),
+    ] = None,
 ) -> None:
     """Write an installable package with a small working algorithm or problem."""
     with command():
         from mhbench.plugin_tools.scaffold import scaffold
 
-        folder = scaffold(Path(name), "problem" if problem else "algorithm")
+        folder = scaffold(Path(name), "problem" if problem else "algorithm", model)
         say(
             f"Wrote {folder}. Next: pip install -e {folder.absolute()}, "
             f"then mhbench plugin check {folder.name}"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TextIO
 import typer
 
 from mhbench.cli import options
-from mhbench.cli.options import OUTPUT, option
+from mhbench.cli.options import OUTPUT, WHAT, option
 from mhbench.cli.output import command, say, written_first
 from mhbench.cli.problem_flags import ProblemFlags
 from mhbench.core.errors import InputError, Interrupted
@@ -25,6 +25,10 @@ def solve(
     seed: options.Seed = 0,
     time: options.Time = None,
     evaluations: options.Evaluations = None,
+    target: options.Target = None,
+    start: Annotated[
+        Path | None, option(WHAT, "Start from this solution, as --json prints it.", "FILE")
+    ] = None,
     output: Annotated[
         Path | None, option(OUTPUT, "Write the solution as .csv or .xlsx.", "FILE")
     ] = None,
@@ -55,6 +59,7 @@ def solve(
         if len(suite.cases) == 1:
             show_reading(case, stream, json)
         budget: dict[str, Any] = {"seed": seed, "time": time, "evaluations": evaluations}
+        budget |= {"target": target, "start": start}
         stopped = False
         try:
             run = mhbench.solve(problem, suite, algorithm, **budget, isolate=True, progress=True)

@@ -14,15 +14,29 @@ class Budget:
 
     time: float | None = None
     evaluations: int | None = None
+    target: float | None = None
+    """A value of the objective, with its own sign, at which a run ends early."""
 
     @classmethod
-    def of(cls, time: float | None, evaluations: int | None, usual: float) -> "Budget":
+    def of(
+        cls, time: float | None, evaluations: int | None, usual: float, target: float | None = None
+    ) -> "Budget":
         """A validated budget; `usual` seconds if neither limit is given."""
         if evaluations is not None:
             evaluations = whole_number("evaluations", evaluations, 1)
         elif time is None:
             time = usual
-        return cls(None if time is None else positive("time", time), evaluations)
+        if target is not None:
+            number = isinstance(target, numbers.Real) and not isinstance(target, bool)
+            if not number or not abs(target) < 1e300:
+                raise InputError(f"target must be a finite number, not {target!r}")
+            target = float(target) + 0.0
+        return cls(None if time is None else positive("time", time), evaluations, target)
+
+    def to_dict(self) -> dict[str, float | None]:
+        """With no target it has no such key, and so is as earlier releases wrote it."""
+        target = {} if self.target is None else {"target": self.target}
+        return {"time": self.time, "evaluations": self.evaluations, **target}
 
     @property
     def grace(self) -> float:
@@ -34,7 +48,8 @@ class Budget:
     def __str__(self) -> str:
         time = [f"{self.time:g} CPU s"] if self.time else []
         built = [f"{self.evaluations:,} evaluations"] if self.evaluations else []
-        return " or ".join(time + built)
+        target = [] if self.target is None else [f"the target {self.target:.12g}"]
+        return " or ".join(time + built + target)
 
 
 def positive(name: str, value: object) -> float:

@@ -8,8 +8,10 @@ never changed. Each capability is made for one run, and returns early when its t
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -95,15 +97,105 @@ class Neighbourhood(ABC):
         """What the move would change, as keys for a tabu list."""
 
 
+class Crossover(ABC):
+    """Breeds solutions."""
+
+    @abstractmethod
+    def combine(self, a: Array, b: Array) -> tuple[Array, float]:
+        """A child, and its cost. It keeps what the parents share, and the rest is repaired.
+
+        It is random, so another call gives another child. A parent may be infeasible.
+        """
+
+
+class DestroyRepair(ABC):
+    """The step of a large neighbourhood search. Partial solutions stay within it."""
+
+    destroyers: tuple[str, ...]
+    """The names of its ways to choose what is taken out."""
+
+    repairers: tuple[str, ...]
+    """The names of its ways to put that back."""
+
+    @abstractmethod
+    def rebuild(
+        self, solution: Array, size: int, *, destroy: int = 0, repair: int = 0
+    ) -> tuple[Array, float]:
+        """Take about `size` decisions out and put them back. Returns the result and its cost.
+
+        `destroy` and `repair` are places in `destroyers` and `repairers`. The result may be worse
+        than `solution`, and either may be infeasible.
+        """
+
+
+def checked_operators(operators: DestroyRepair, size: int, destroy: int, repair: int) -> int:
+    """`size` as an int, once the arguments of `rebuild` are known to make sense."""
+    for name, place, names in (
+        ("destroy", destroy, operators.destroyers),
+        ("repair", repair, operators.repairers),
+    ):
+        if place not in range(len(names)):
+            raise ValueError(f"{name} must be a place in {names}, counted from 0, not {place!r}")
+    if not size >= 0:
+        raise ValueError(f"size must be at least 0, not {size!r}")
+    return int(size)
+
+
 class Objective(ABC):
     """An encoded problem as a black box, for algorithms with operators of their own."""
 
     space: Any
     """A `Permutation`, a `Subset` or an `Assignment`."""
 
+    function_is_compiled: bool = False
+    """Otherwise `function` still works, but calls back into Python and is no quicker than that."""
+
+    delta: Any = None
+    insert_delta: Any = None
+    reverse_delta: Any = None
+    """`delta(x, data, i, j)` and so on give changes in cost, if the problem has them compiled and
+    has no violation. Nothing checks them, so confirm a cost before reporting it."""
+
     @abstractmethod
     def evaluate(self, solution: Array) -> tuple[float, float]:
         """A member of the space's cost and violation. The caller reports or counts it."""
+
+    def evaluate_many(self, rows: Array) -> tuple[Array, Array]:
+        """The costs and the violations of a population, given as one solution a row.
+
+        The harness counts the rows and keeps the best feasible one, so report none of them. Rows
+        that the budget does not reach are not evaluated, and both their values are infinite.
+        """
+        run, values = vars(self)[RUN_OF_OBJECTIVE], np.full((2, len(rows)), np.inf)
+        for place, row in enumerate(rows):
+            if run.done:
+                run.count(place == 0)  # So that a loop which never looks at the budget is ended.
+                break
+            cost, violation = values[:, place] = self.evaluate(np.asarray(row))
+            run.report(row, np.inf if violation > 0 else cost)
+        return values[0], values[1]
+
+    @cached_property
+    def function(self) -> Any:
+        """`function(x, data)` gives what `evaluate(x)` does, in a `kernel` or `numba.njit` code.
+
+        Pass both to that code as arguments. Nothing checks that `x` is in the space, and the caller
+        reports or counts each call.
+        """
+        from mhbench.core import bridge
+
+        return bridge.function
+
+    @cached_property
+    def data(self) -> Any:
+        """The second argument of `function`. Its form is the problem's own business."""
+        from mhbench.core import bridge
+
+        return bridge.data_for(self)
+
+
+RUN_OF_OBJECTIVE = "mhbench run"
+"""The key under which an `Objective` is told its run. No attribute can have this name."""
 
 
 class Relaxation(ABC):

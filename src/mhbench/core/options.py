@@ -21,8 +21,8 @@ REQUIRED = inspect.Parameter.empty
 COMMAND_FLAGS = frozenset(
     """algorithm algorithms baseline constraint evaluations force help instances jobs json max_runs
     memory no_twins objective option output per_instance plot problem range references report
-    retry_failed sampler scheduler seed seeds store test_instances time timeout trials tune
-    twins""".split()  # noqa: SIM905
+    retry_failed sampler scheduler seed seeds start store target test_instances time timeout trials
+    tune twins""".split()  # noqa: SIM905
 )
 """The commands' own. A problem's option of such a name is given as `--option NAME=VALUE`."""
 

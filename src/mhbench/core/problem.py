@@ -5,6 +5,8 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, ClassVar
 
+import numpy as np
+
 from mhbench.core.errors import InputError
 from mhbench.core.options import flag_of
 from mhbench.core.suite import Case
@@ -92,6 +94,14 @@ class Problem:
     def encode(self, prepared: Any, solution: Any) -> dict[str, Any]:
         """A solution array as plain JSON data."""
         return {"values": solution.tolist()}
+
+    def decode_start_solution(self, prepared: Any, solution: Mapping[str, Any]) -> Any:
+        """The array for a feasible encoded solution, so that a search can start from it.
+
+        A solution that is a single list needs no more than this.
+        """
+        lists = [value for value in solution.values() if isinstance(value, list)]
+        return np.array(lists[0]) if len(lists) == 1 else None
 
     def export(self, instance: Any) -> Any:
         """The instance as JSON data (arrays allowed), for external programs."""

@@ -106,7 +106,7 @@ class RunRecord:
         }
         return {
             **{name: getattr(self, name) for name in (*plain, *measured, "message", "traceback")},
-            "budget": {"time": self._budget.time, "evaluations": self._budget.evaluations},
+            "budget": self._budget.to_dict(),
             "reference": reference,
             "solution": self.solution,
             "trace": self.trace,
@@ -177,6 +177,11 @@ def cost_trace(text: str, sign: int) -> list[list[Any]]:
 def slack(value: float, reference: Reference | None = None) -> float:
     """How far two costs may differ through rounding alone."""
     return 1e-9 * max(abs(value), 1e-3) + (reference.tolerance if reference else 0.0)
+
+
+def reaching(target: float) -> float:
+    """The highest cost that counts as having reached a target."""
+    return target + slack(target)
 
 
 def beats(objective: float | None, known: Reference | None, sign: int) -> bool:

@@ -18,7 +18,7 @@ from mhbench.core.budget import Budget
 from mhbench.core.copies import Copies
 from mhbench.core.errors import Infeasible, InputError
 from mhbench.core.notes import DoubtedReference
-from mhbench.core.problem import Problem
+from mhbench.core.problem import Problem, as_whole, sign_of
 from mhbench.core.record import FALSE_BOUND, Outcome, slack, to_json
 from mhbench.core.run import Overrun, Run
 from mhbench.core.suite import Reference
@@ -54,6 +54,33 @@ class PreparedInstance:
             return value
         return float(self.problem.evaluate(self.original, json.loads(solution)))
 
+    def starting_point(self, start: Any) -> tuple[Any, float]:
+        """The array and the cost of a user's solution, given as an array or in its JSON form."""
+        problem, sign = self.problem, sign_of(self.problem)
+
+        def text(array: Any) -> str:
+            return to_json(problem.encode(self.prepared, as_whole(array)))
+
+        try:
+            encoded = to_json(start) if isinstance(start, dict) else text(start)
+            claimed = sign * self.value_of(encoded)
+        except InputError:
+            raise
+        except Infeasible as error:
+            raise InputError(f"the start is not a feasible solution: {error}") from None
+        except Exception as error:  # The evaluator is the user's, and need not expect such input.
+            raise InputError(f"the start cannot be read: {type(error).__name__}: {error}") from None
+        with contextlib.suppress(Exception):
+            array = problem.decode_start_solution(self.prepared, json.loads(encoded))
+            if (cost := sign * self.value_of(text(array))) <= claimed + 100 * slack(claimed):
+                return as_whole(array), cost
+        if not isinstance(start, dict):
+            return as_whole(start), claimed
+        raise InputError(
+            f"{type(problem).__name__} cannot turn the start into an array of the same cost: give "
+            "it as an array, or define decode_start_solution"
+        )
+
 
 def execute(
     instance: PreparedInstance,
@@ -61,12 +88,14 @@ def execute(
     seed: int,
     budget: Budget,
     heartbeat: Callable[[], None] = lambda: None,
+    start: Any = None,
 ) -> Outcome:
     """Run `algorithm` in this process, with the shared generators seeded, and referee it."""
     if instance.obstacle:
         return Outcome("infeasible", message=instance.obstacle)
+    first = None if start is None else instance.starting_point(start)
     _seed_globals(seed)
-    run = Run(instance.problem, instance.copy(), instance.prepared, seed, budget, heartbeat)
+    run = Run(instance.problem, instance.copy(), instance.prepared, seed, budget, heartbeat, first)
     instance.run = run
     return supervise(instance, algorithm, run)
 
@@ -92,6 +121,9 @@ def supervise(instance: PreparedInstance, algorithm: Any, run: Run) -> Outcome:
 
 
 def _referee(instance: PreparedInstance, run: Run) -> Outcome:
+    if run._waiting:
+        run._trace = list(run._trace)  # That of a run in progress is shared.
+        run._enter_start()
     seconds = clock.now(fresh=True) - run._started
     try:
         return _judge(instance, run, seconds)

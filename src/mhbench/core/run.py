@@ -5,17 +5,18 @@ import math
 import sys
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from mhbench.core import clock
 from mhbench.core.budget import Budget
-from mhbench.core.capabilities import Relaxation
+from mhbench.core.capabilities import RUN_OF_OBJECTIVE, Objective, Relaxation
 from mhbench.core.errors import Infeasible, InputError
 from mhbench.core.notes import Note
 from mhbench.core.options import check_kind
 from mhbench.core.problem import Problem, sign_of
+from mhbench.core.record import reaching
 from mhbench.core.trail_watch import TrailWatch
 
 _Capability = TypeVar("_Capability")
@@ -42,6 +43,7 @@ class Run:
         seed: int,
         budget: Budget,
         heartbeat: Callable[[], None] = lambda: None,
+        start: tuple[Any, float] | None = None,
     ) -> None:
         self.instance = instance
         """The problem's own instance object. Do not change it."""
@@ -61,6 +63,8 @@ class Run:
         self._trace: list[tuple[float, int, float, float]] = []
         self._rejected, self._sign, self._trails = "", sign_of(problem), TrailWatch()
         self._notes: list[str] = []
+        self._start = self._waiting = start
+        self._enough = -math.inf if budget.target is None else reaching(self._sign * budget.target)
         self._started = clock.now(fresh=True)
 
     def use(self, capability: Callable[..., _Capability], **options: Any) -> _Capability:
@@ -70,11 +74,22 @@ class Run:
             raise InputError(f"this problem does not offer {capability.__name__}")
         if capability is Relaxation and "kind" in options:
             check_kind(offers[capability], options["kind"])
-        return offers[capability](self._prepared, self, **options)
+        made = offers[capability](self._prepared, self, **options)
+        if isinstance(made, Objective):
+            vars(made)[RUN_OF_OBJECTIVE] = self
+        return cast(_Capability, made)
 
     def offers(self, capability: type) -> bool:
         """Whether the problem has a capability that the algorithm could also do without."""
         return capability in self._problem.offers
+
+    @property
+    def start(self) -> Any:
+        """A copy of the feasible solution that the user gave to start from, or None.
+
+        Whether or not the algorithm uses it, it joins `best` at the first report.
+        """
+        return self._start and self._start[0].copy()
 
     @property
     def best(self) -> Any:
@@ -119,8 +134,10 @@ class Run:
 
     @property
     def done(self) -> bool:
-        """True once the budget is spent, or the best solution is proven optimal."""
+        """True once the budget is spent, or the best solution is on target or proven optimal."""
         if self._evaluations >= self._allowed or self._bound == math.inf:
+            return True
+        if self._cost <= self._enough:
             return True
         if self._cost < math.inf and self._cost - self._bound <= CLOSED * abs(self._cost):
             return True
@@ -133,6 +150,7 @@ class Run:
         infinite for an infeasible solution. Reports beyond the budget do not count. Where the
         objective is maximised, a cost is its negative.
         """
+        self._enter_start()
         if cost is None:
             try:
                 cost = self._evaluate(solution)
@@ -190,6 +208,12 @@ class Run:
         if self._late > 8:
             raise Overrun
         return False
+
+    def _enter_start(self) -> None:
+        """Not done sooner, since an algorithm may take `best is None` as its cue to begin."""
+        if self._waiting:
+            (self._best, self._cost), self._waiting = self._waiting, None
+            self._note()
 
     def _note(self) -> None:
         self._heartbeat()

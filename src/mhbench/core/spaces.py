@@ -7,12 +7,14 @@ from mhbench.core.errors import InputError, whole_number
 
 @dataclass(frozen=True)
 class Permutation:
-    """`x` holds 0 to n - 1, each once."""
+    """`x` holds 0 to n - 1, each once or, with `repeats`, each that many times."""
 
     n: int
+    repeats: int = 1
 
     def __post_init__(self) -> None:
         whole_number("a Permutation's n", self.n, 1)
+        whole_number("a Permutation's repeats", self.repeats, 1)
 
 
 @dataclass(frozen=True)

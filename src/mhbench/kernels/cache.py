@@ -8,6 +8,7 @@ content, and is never changed. So there is no index, and a damaged file gives it
 import contextlib
 import getpass
 import hashlib
+import io
 import itertools
 import os
 import pickle
@@ -22,6 +23,8 @@ from typing import Any
 import numba
 import platformdirs
 from numba.core import bytecode, caching, compiler, serialize
+
+from mhbench.kernels.reach import reach
 
 # numba tells functions of one name apart by a count from 1. Two versions of a kernel that were
 # compiled by different processes, and are loaded by one, must not get the same symbol.
@@ -38,14 +41,14 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
-        pattern = f"{_prefix(signature, context.codegen())}-*.nbc"
-        for file in sorted(self._folder.glob(pattern)) if self._folder else ():
+        prefix = _prefix(signature, context.codegen())
+        for file in sorted(self._folder.glob(f"{prefix}-*.nbc")) if self._folder and prefix else ():
             with contextlib.suppress(Exception):  # Unpickling can raise anything.
                 if not file.stem.endswith(_digest(content := file.read_bytes())):
                     file.unlink()
                     continue
                 # Types that differ can print alike, as two named tuples of one name do.
-                compiled_for, result = pickle.loads(content)
+                compiled_for, result = _Unpickler(content, signature).load()
                 if compiled_for == signature:
                     return compiler.CompileResult._rebuild(context, *result)
         self._before_compiling()
@@ -54,8 +57,10 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
     def save_overload(self, signature: Any, result: Any) -> None:
         if self._folder is None or result.lifted or result.library.has_dynamic_globals:
             return  # It holds addresses in this process, as of a very large global array.
-        content = serialize.dumps((signature, result._reduce()))
-        file = self._folder / f"{_prefix(signature, result.codegen)}-{_digest(content)}.nbc"
+        if not (prefix := _prefix(signature, result.codegen)):
+            return
+        content = _Pickler(signature).dumps((signature, result._reduce()))
+        file = self._folder / f"{prefix}-{_digest(content)}.nbc"
         partial = file.with_suffix(f".{secrets.token_hex(4)}")
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
@@ -66,7 +71,44 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
                 partial.unlink()
 
 
-def _prefix(signature: Any, codegen: Any) -> str:
+def _functions(signature: Any) -> list[Any]:
+    """The types of the arguments that are compiled functions, which are compiled into a kernel."""
+    return [
+        x for x in getattr(signature, "args", signature) if isinstance(x, numba.types.Dispatcher)
+    ]
+
+
+class _Pickler(serialize.NumbaPickler):  # type: ignore[misc]
+    """Writes a function's place among the arguments, since it is another object in each process."""
+
+    def __init__(self, signature: Any) -> None:
+        self._file, self._functions = io.BytesIO(), _functions(signature)
+        super().__init__(self._file, protocol=4)
+
+    def persistent_id(self, value: Any) -> int | None:
+        passed = isinstance(value, numba.types.Dispatcher) and value in self._functions
+        return self._functions.index(value) if passed else None
+
+    def dumps(self, value: Any) -> bytes:
+        self.dump(value)
+        return self._file.getvalue()
+
+
+class _Unpickler(pickle.Unpickler):
+    def __init__(self, content: bytes, signature: Any) -> None:
+        super().__init__(io.BytesIO(content))
+        self._functions = _functions(signature)
+
+    def persistent_load(self, place: int) -> Any:
+        return self._functions[place]
+
+
+def _prefix(signature: Any, codegen: Any) -> str | None:
+    """None if a function that is passed in cannot be shown to be unchanged."""
+    passed = {x: reach(x.dispatcher, located=True) for x in _functions(signature)}
+    if None in passed.values():
+        return None
+    signature = tuple(passed.get(x, x) for x in signature) if passed else signature
     settings = numba.__version__, sys.version, numba.config.BOUNDSCHECK, codegen.magic_tuple()
     return _digest(ascii((signature, settings)).encode())
 

@@ -120,6 +120,14 @@ def _compiled(kind: type, function: _Function, **options: Any) -> _Function:
     return cast(_Function, compiled)
 
 
+def compiled_like(model: Any, function: _Function) -> _Function:
+    """`function`, compiled by the decorator that made `model`."""
+    if not isinstance(model, CPUDispatcher):
+        return function
+    named = model.targetoptions.keys() & {"forceinline", "no_cpython_wrapper", "inline"}
+    return _compiled(type(model), function, **{name: model.targetoptions[name] for name in named})
+
+
 def kernel(function: _Function) -> _Function:
     """Compile `function` with numba, and cache it on disk.
 

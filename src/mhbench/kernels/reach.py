@@ -36,12 +36,21 @@ def reach(function: Any, located: bool = False) -> str | None:
     return digest.hexdigest()[:20]
 
 
-def compiled_within(function: Any) -> list[Any]:
-    """The compiled functions that it reaches."""
+def _reached(function: Any) -> list[Any]:
     seen: dict[Any, Any] = {}
     for _ in _pieces(function, frozenset(), seen, False):
         pass
-    return [value for value in seen.values() if hasattr(value, "py_func")]
+    return list(seen.values())
+
+
+def compiled_within(function: Any) -> list[Any]:
+    """The compiled functions that it reaches."""
+    return [value for value in _reached(function) if hasattr(value, "py_func")]
+
+
+def users_functions(function: Any) -> list[Any]:
+    """The user's own functions that it is or reaches, as plain Python."""
+    return [x for x in _reached(function) if isinstance(x, types.FunctionType) and is_users(x)]
 
 
 def _codes(code: types.CodeType) -> Iterator[types.CodeType]:

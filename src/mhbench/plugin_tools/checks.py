@@ -8,14 +8,20 @@ from typing import Any
 
 from mhbench.core import registry
 from mhbench.core.budget import Budget
-from mhbench.core.capabilities import Construction, Neighbourhood
+from mhbench.core.capabilities import Construction, Crossover, DestroyRepair, Neighbourhood
 from mhbench.core.errors import InputError, unknown
 from mhbench.core.problem import Problem
 from mhbench.core.record import FAILURES, FALSE_BOUND, Outcome
 from mhbench.core.referee import REFUSED, cross_check
 from mhbench.core.suite import Case, Suite
 from mhbench.kernels.compiling import KernelError
-from mhbench.plugin_tools.probes import Violation, Watched, probe_construction, probe_moves
+from mhbench.plugin_tools.probes import (
+    Violation,
+    Watched,
+    probe_construction,
+    probe_moves,
+    probe_operators,
+)
 from mhbench.reading.instances import load
 from mhbench.reading.scripts import find_problem, from_file, is_file_spec
 from mhbench.running.configuration import Configuration, resolve
@@ -205,6 +211,9 @@ class _Checker:
                     {"deltas"} if probe is probe_moves else set()
                 )
                 self._run(plan, resolve(probe), _COUNTED)
+        offers = plan.problem.offers
+        if Construction in offers and (Crossover in offers or DestroyRepair in offers):
+            self._run(plan, resolve(probe_operators), _COUNTED)
         for config in map(resolve, ("acs", "lh", "macs", "exact")):
             if not config.lacks(plan.problem):
                 self.algorithm(plan, config)

@@ -1,12 +1,20 @@
 """Algorithms that test a plugin from inside a worker, and raise `Violation` at a broken rule."""
 
+import itertools
 import math
 import random
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from mhbench.core.capabilities import Construction, LocalSearch, Neighbourhood
+from mhbench.core.capabilities import (
+    Construction,
+    Crossover,
+    DestroyRepair,
+    LocalSearch,
+    Neighbourhood,
+)
 from mhbench.core.controls import Controls
 from mhbench.core.errors import Infeasible, WrongDelta
 from mhbench.core.run import Overrun, Run
@@ -93,6 +101,32 @@ def probe_construction(run: Run) -> None:
             _verify(run, better, lower, f"LocalSearch.{method.__name__}")
             if lower > cost + 1e-9 * abs(cost):
                 raise Violation(f"cost: LocalSearch.{method.__name__} made a solution worse")
+
+
+def probe_operators(run: Run) -> None:
+    Controls(run).allow_evaluations(10**6)
+    construction = run.use(Construction)
+    solutions = construction.build(np.ones(construction.shape), 4)[0]
+    calls: list[tuple[str, Any]] = []
+    if run.offers(Crossover):
+        combine = run.use(Crossover).combine
+        calls += [
+            ("Crossover.combine", partial(combine, *x))
+            for x in itertools.product(solutions, repeat=2)
+        ]
+    if run.offers(DestroyRepair):
+        own = run.use(DestroyRepair)
+        for (destroy, first), (repair, second), size in itertools.product(
+            enumerate(own.destroyers), enumerate(own.repairers), (1, 5, 2 * len(solutions[0]))
+        ):
+            step = partial(own.rebuild, solutions[0], size, destroy=destroy, repair=repair)
+            calls.append((f"DestroyRepair.rebuild, by {first} and {second},", step))
+    before = solutions.copy()
+    for who, call in calls:
+        solution, cost = call()
+        _verify(run, solution, cost, who)
+        if not np.array_equal(solutions, before):
+            raise Violation(f"runs: {who} changed a solution that it was given")
 
 
 def probe_moves(run: Run) -> None:

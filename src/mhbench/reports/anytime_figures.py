@@ -107,7 +107,7 @@ class AnytimeFigures:
         efforts, fastest = {}, {}  # type: ignore[var-annotated]
         for label in self._labels:
             for run in comparison.runs_of(label):
-                spent = effort_to_target(comparison, run, comparison.found.get(run.instance, 0.0))
+                spent = effort_to_target(comparison, run, comparison.goal(run.instance))
                 spent = np.inf if spent is None else max(spent, self._floor)
                 efforts.setdefault(label, []).append((run.instance, spent))
                 fastest[run.instance] = min(spent, fastest.get(run.instance, self._limit))

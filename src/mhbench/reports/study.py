@@ -73,4 +73,4 @@ def _section(comparison: Comparison, plan: Mapping[str, Any]) -> dict[str, Any]:
             for x in ranked
         ],
     }
-    return {key: value for key, value in section.items() if value}
+    return {key: value for key, value in section.items() if value or key == "target"}

@@ -195,7 +195,8 @@ def _span(interval: Sequence[float] | None, show: Any) -> Cell:
 
 def ranks(comparison: Comparison, names: Names = None) -> Grid:
     found = comparison.assessment
-    stages = [stage["ranks"] for stage in found["stages"]]
+    counted = [found["by_evaluations"]] if found["by_evaluations"] else []
+    stages = [stage["ranks"] for stage in (*found["stages"], *counted)]
     rows = [
         [
             _called(label, names),
@@ -209,6 +210,7 @@ def ranks(comparison: Comparison, names: Names = None) -> Grid:
     note += f"At the end, {omnibus['test']} {p_value(omnibus['p'])}. " if omnibus else ""
     note += "A rank counts a failure only as a last place. " * bool(found["failures"])
     header = ["Algorithm", *(f"At {100 * stage['share']:g} %" for stage in found["stages"])]
+    header += [f"At {stage['evaluations']:,} evaluations" for stage in counted]
     header.append("Mean excess %, 95 % interval")
     return Grid("Ranks", header, rows, f"{note}The unit is the {found['unit']}.")
 

@@ -25,6 +25,7 @@ def plans_for(
     options: Mapping[str, Any] | None,
     baseline: str | None,
     twins: bool | None = None,
+    target: float | None = None,
 ) -> list[Plan]:
     """A comparison's plan and, if it names no algorithms, one with no local search."""
     plans = [
@@ -36,6 +37,7 @@ def plans_for(
             time,
             evaluations,
             options,
+            target,
         )
     ]
     first.test_against(baseline)
@@ -61,10 +63,11 @@ def _plain(config: Configuration) -> Configuration:
 
 def _share_time(searching: Plan, plain: Plan, choose_seeds: bool) -> None:
     suite = searching.suite
-    lesser = Budget(float(f"{_LESSER_SHARE * suite.seconds:.3g}"))
+    target = searching.budget.target
+    lesser = Budget(float(f"{_LESSER_SHARE * suite.seconds:.3g}"), target=target)
     if suite.seconds_without_local_search is None:
         plain.budget = lesser
         return
-    plain.budget = Budget.of(suite.seconds_without_local_search, None, suite.seconds)
+    plain.budget = Budget.of(suite.seconds_without_local_search, None, suite.seconds, target)
     searching.budget, searching.aside = lesser, True
     searching.seeds = [0] if choose_seeds else searching.seeds

@@ -42,6 +42,8 @@ class Job:
     limits: Limits
     constants: tuple[Constant, ...] = ()
     """The globals that went into its key, for the worker to compare with its own."""
+    start: Any = None
+    """A solution to start from. Only `solve` gives one, and it stores no runs."""
 
 
 class Runner(Protocol):

@@ -46,6 +46,7 @@ def seed_list(seeds: Any) -> list[int]:
 def run_key(instance: str, algorithm: str, seed: int, budget: Budget) -> str:
     """What identifies a run, given the digests of its instance and its algorithm."""
     text = f"{instance} {algorithm} {seed} {budget.time!r} {budget.evaluations!r}"
+    text += "" if budget.target is None else f" {budget.target!r}"
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
@@ -64,6 +65,7 @@ class Plan:
         time: float | None = None,
         evaluations: int | None = None,
         options: Mapping[str, Any] | None = None,
+        target: float | None = None,
     ) -> None:
         self.options = dict(options or {})
         self.suite = suite = load(instances, problem, **self.options)
@@ -73,7 +75,8 @@ class Plan:
         self.configs = resolve_all(algorithms, self.problem)
         for config in self.configs:
             config.require(self.problem_name, self.problem)
-        self.seeds, self.budget = seed_list(seeds), Budget.of(time, evaluations, suite.seconds)
+        self.seeds = seed_list(seeds)
+        self.budget = Budget.of(time, evaluations, suite.seconds, target)
         self._check_size()
         self.title = ""
         self.given_command: Command | None = None
@@ -240,7 +243,7 @@ class Plan:
             "study_text": "" if source else self.study_text,
             "suite": suite.name,
             "independent": suite.independent,
-            "budget": dataclasses.asdict(self.budget),
+            "budget": self.budget.to_dict(),
             "seeds": list(self.seeds),
             "cases": [
                 {

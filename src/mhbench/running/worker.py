@@ -113,7 +113,7 @@ class _Worker:
             self._limit_memory(self._process.memory_info().vms + int(job.limits.memory * 2**20))
         self._allow(seconds)
         try:
-            return execute(instance, guarded, job.seed, job.budget, heartbeat)
+            return execute(instance, guarded, job.seed, job.budget, heartbeat, job.start)
         finally:
             self._limit_memory(-1)
 

@@ -19,6 +19,8 @@ _OBJECTIVE = "excess"
 def ask_for_tuning(plan: Plan, runs: Any) -> None:
     """Check, before anything runs, that `plan` can be tuned with this many runs each."""
     plan.tune_runs = whole_number("the runs of tuning", runs, FEWEST_RUNS)
+    if plan.budget.target is not None:
+        raise InputError("tuning ranks settings by their final costs, so it takes no target")
     if not split(plan, seed=0)[1]:
         raise InputError(
             f"tuning needs two or more instances, some to tune on and some to compare on, and "

@@ -55,7 +55,7 @@ class BestWorst(mhbench.AntAlgorithm):
 
 def test_a_file_serves_for_problem_suite_and_ant_variant_with_true_signs(cli, tmp_path):
     (tmp_path / "k.py").write_text(KNAPSACK)
-    command = "compare --problem k.py:Knapsack --instances k.py:some --seeds 1 --evaluations 3000"
+    command = "compare --problem k.py:Knapsack --instances k.py:some --seeds 1 --evaluations 9000"
     done = cli(command, "--algorithms", "k.py:BestWorst,mmas,sa", "--json", "--output", "r.md")
     assert "plain Python" not in done.stderr
     assert {(run["objective"], run["direction"]) for run in done.json["runs"]} == {(9, "maximize")}

@@ -1,11 +1,29 @@
 """Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983)."""
 
+import math
+from typing import Any
+
 import numpy as np
 
 import mhbench
+from mhbench.kernels import kernel, uniform
+from mhbench_annealing import compiled
+from mhbench_annealing.compiled import Walk, draw, price, take
 from mhbench_annealing.start import start
 
 _LARGEST_BATCH = 256
+
+
+@kernel
+def anneal(
+    function: Any, delta: Any, data: Any, walk: Walk, count: int, temperature: float
+) -> None:
+    for _ in range(count):
+        move = draw(walk)
+        cost = price(function, delta, data, walk, move)
+        rise = (cost - walk.costs[0]) / temperature
+        if rise <= 0 or (rise < 30 and uniform(walk.stream) < math.exp(-rise)):
+            take(walk, move, cost)
 
 
 class SimulatedAnnealing(mhbench.Algorithm):
@@ -37,6 +55,14 @@ class SimulatedAnnealing(mhbench.Algorithm):
         run.count(len(deltas))
         worse = deltas[(deltas > 0) & np.isfinite(deltas)]
         first = self.heat * (float(np.median(worse)) if len(worse) else 1.0)
+        if compiled.is_possible(run):
+            compiled.search(run, anneal, lambda: (first * self.cooling**run.progress,))
+            if not run.done:
+                moves.start(run.best)
+        self._in_python(run, moves, first)
+
+    def _in_python(self, run: mhbench.Run, moves: mhbench.Neighbourhood, first: float) -> None:
+        """For any other problem, whose moves are its own."""
         batch = 4
         while not run.done:
             # A rejected move changes nothing, so a batch is as good as moves one by one.

@@ -9,6 +9,6 @@ def start(run: mhbench.Run) -> tuple[mhbench.Neighbourhood, float]:
     """The moves from a feasible solution, and its cost. If there is none, the run is done."""
     moves, cost = run.use(mhbench.Neighbourhood), math.inf
     while cost == math.inf and not run.done:
-        cost = moves.start()
+        cost = moves.start(run.start)
         run.report(moves.current(), cost)
     return moves, cost

@@ -2,9 +2,36 @@
 
 import math
 from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
 
 import mhbench
+from mhbench.kernels import kernel
+from mhbench_annealing import compiled
+from mhbench_annealing.compiled import SET, Walk, draw, price, take
 from mhbench_annealing.start import start
+
+
+@kernel
+def steps(
+    function: Any, delta: Any, data: Any, walk: Walk, count: int, rule: tuple[int, int], tabu: Any
+) -> None:
+    """`tabu` has the step at which each place is free again, and last the number of steps made."""
+    sample, tenure = rule
+    for made in range(0, count, sample):
+        tabu[-1] += 1
+        chosen, lowest = (SET, 0, 0), math.inf
+        for _ in range(min(sample, count - made)):
+            kind, i, j = move = draw(walk)
+            cost = price(function, delta, data, walk, move)
+            free = max(tabu[i], tabu[i if kind == SET else j]) <= tabu[-1]
+            if cost < lowest and (free or cost < walk.costs[1]):
+                chosen, lowest = move, cost
+        if lowest < math.inf:
+            kind, i, j = chosen
+            tabu[i] = tabu[i if kind == SET else j] = tabu[-1] + 1 + tenure
+            take(walk, chosen, lowest)
 
 
 class TabuSearch(mhbench.Algorithm):
@@ -29,6 +56,14 @@ class TabuSearch(mhbench.Algorithm):
 
     def solve(self, run: mhbench.Run) -> None:
         moves, cost = start(run)
+        if not run.done and compiled.is_possible(run):
+            tabu, rule = np.zeros(len(run.best) + 1, np.int64), (self.sample, self.tenure)
+            compiled.search(run, steps, lambda: (rule, tabu), self.sample)
+            cost = cost if run.done else moves.start(run.best)
+        self._in_python(run, moves, cost)
+
+    def _in_python(self, run: mhbench.Run, moves: mhbench.Neighbourhood, cost: float) -> None:
+        """For any other problem, whose moves are its own."""
         free_at: dict[Hashable, int] = {}
         step = 0
         while not run.done:

@@ -9,7 +9,9 @@ import mhbench
 
 
 def _length(space: Any) -> int:
-    return space.items if isinstance(space, mhbench.Assignment) else space.n
+    if isinstance(space, mhbench.Assignment):
+        return space.items
+    return space.n * space.repeats if isinstance(space, mhbench.Permutation) else space.n
 
 
 class _Pymoo(mhbench.Algorithm):
@@ -92,6 +94,8 @@ class Ga(_Pymoo):
     def decode(self, space: Any, genes: Any) -> Any:
         if isinstance(space, mhbench.Subset) and space.size is not None:
             return (genes < space.size).astype(int)
+        if isinstance(space, mhbench.Permutation):
+            return genes.astype(int) % space.n
         return genes.astype(int)
 
 
@@ -119,7 +123,7 @@ class Brkga(_Pymoo):
 
     def decode(self, space: Any, genes: Any) -> Any:
         if isinstance(space, mhbench.Permutation):
-            return genes.argsort()
+            return genes.argsort() % space.n
         if isinstance(space, mhbench.Assignment):
             return np.minimum(genes * space.choices, space.choices - 1).astype(int)
         chosen = genes > 0.5 if space.size is None else genes.argsort().argsort() < space.size

@@ -26,7 +26,7 @@ class _Wrapped(mhbench.EncodedProblem):
     def objective(self, x: Any, instance: Any) -> float:  # type: ignore[override]
         return self._both(x, instance)[0]
 
-    def violation(self, x: Any, instance: Any) -> float:  # type: ignore[override]
+    def violation(self, x: Any, instance: Any) -> float:
         return self._both(x, instance)[1]
 
     def __getstate__(self) -> dict[str, Any]:

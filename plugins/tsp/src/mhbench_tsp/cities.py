@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mhbench.kernels import inline
+
 Array = NDArray[Any]
 
 NEIGHBOURS = 20
@@ -29,6 +31,14 @@ def prepare(cities: Cities) -> Map:
     np.fill_diagonal(apart, np.inf)
     near = np.argsort(apart, axis=1, kind="stable")[:, : min(NEIGHBOURS, len(apart) - 1)]
     return Map(distance, near.astype(np.uint16))
+
+
+@inline
+def length_of(distance: Array, tour: Array) -> float:
+    total = 0
+    for place in range(len(tour)):
+        total += distance[tour[place - 1], tour[place]]
+    return float(total)
 
 
 def checked(tour: Array, count: int) -> Array:

@@ -10,8 +10,10 @@ import numpy as np
 import mhbench
 from mhbench_tsp.cities import Cities, Map, prepare
 from mhbench_tsp.construction import TourConstruction
+from mhbench_tsp.crossover import TourCrossover
 from mhbench_tsp.held_karp import HeldKarp
 from mhbench_tsp.moves import TourMoves
+from mhbench_tsp.rebuilding import CityRemoval
 from mhbench_tsp.search import TourSearch
 from mhbench_tsp.tsplib import read_tsplib
 
@@ -21,6 +23,8 @@ class Tsp(mhbench.Problem):
 
     offers = {
         mhbench.Construction: TourConstruction,
+        mhbench.Crossover: TourCrossover,
+        mhbench.DestroyRepair: CityRemoval,
         mhbench.LocalSearch: TourSearch,
         mhbench.Neighbourhood: TourMoves,
         mhbench.Relaxation: HeldKarp,

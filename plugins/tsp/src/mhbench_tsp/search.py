@@ -6,7 +6,7 @@ import numpy as np
 
 import mhbench
 from mhbench.kernels import cpu_seconds, inline, kernel
-from mhbench_tsp.cities import Array, Map, checked
+from mhbench_tsp.cities import Array, Map, checked, length_of
 
 
 class Tour(NamedTuple):
@@ -92,10 +92,7 @@ def descend(cities: Map, tour: Tour, seconds: float) -> float:
                     moved |= _two_opt(cities, tour, city, direction) or _or_opt(
                         cities, tour, city, direction
                     )
-    length = 0
-    for index in range(count):
-        length += cities.distance[tour.order[index - 1], tour.order[index]]
-    return float(length)
+    return length_of(cities.distance, tour.order)
 
 
 class TourSearch(mhbench.LocalSearch):

@@ -16,7 +16,8 @@ class Searching(Algorithm):
     intensify: float = param(
         0.5,
         low=0.0,
-        high=0.9,
+        high=0.99,
+        tune=(0.0, 0.9),
         when={"local_search": True},
         help="Share of the budget spent on deeper search from the best solution",
     )

@@ -13,6 +13,11 @@ from mhbench.problems.encoded import functions
 _SHOWN = 60
 
 
+def no_violation(x: Any, instance: Any) -> float:
+    """0 if `x` is feasible, and otherwise how far it is from that, in any unit."""
+    return 0.0
+
+
 def plain(problem: Any, name: str) -> Any:
     """One of the problem's functions, uncompiled even if its author compiled it."""
     function = getattr(problem, name)

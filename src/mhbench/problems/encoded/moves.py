@@ -6,11 +6,16 @@ import numpy as np
 
 from mhbench.core.capabilities import Array
 from mhbench.core.errors import InputError
+from mhbench.core.problem import as_whole
 from mhbench.core.spaces import Assignment, Permutation, Subset
-from mhbench.kernels import below, inline, uniform
+from mhbench.kernels import below, inline, kernel, uniform
 
 PERMUTATION, SUBSET, ASSIGNMENT = range(3)
-SWAP, SET, INSERT, REVERSE, NOTHING = range(5)
+SWAP, SET, INSERT, REVERSE, OVERTAKE, NOTHING = range(6)
+"""Where values repeat, two of them can overtake: their order between two places is reversed."""
+KINDS = NOTHING
+_NEAR = 0.5
+"""The share of insertions and reversals that are shortened at random."""
 
 
 class Shape(NamedTuple):
@@ -24,7 +29,7 @@ class Shape(NamedTuple):
     @classmethod
     def of(cls, space: Any) -> "Shape":
         if isinstance(space, Permutation):
-            return cls(PERMUTATION, int(space.n), int(space.n), -1)
+            return cls(PERMUTATION, int(space.n * space.repeats), int(space.n), -1)
         if isinstance(space, Subset):
             return cls(SUBSET, int(space.n), 2, -1 if space.size is None else int(space.size))
         if isinstance(space, Assignment):
@@ -37,22 +42,60 @@ class Shape(NamedTuple):
             return f"a solution is a list of {self.length} whole numbers"
         if not 0 <= x.min() <= x.max() < self.choices:
             return f"each value must be from 0 to {self.choices - 1}"
-        if self.kind == PERMUTATION and np.bincount(x.astype(np.int64)).max() > 1:
-            return "each value must appear once"
+        repeats = self.length // self.choices
+        if self.kind == PERMUTATION and np.bincount(x.astype(np.int64)).max() > repeats:
+            return f"each value must appear {'once' if repeats == 1 else f'{repeats} times'}"
         return f"exactly {self.size} values must be 1" * (self.size not in (-1, int(x.sum())))
+
+    def checked_rows(self, rows: Array, named: bool = True) -> Array:
+        """Solutions that kernels can trust, one a row. An error says which row, if `named`."""
+        rows, row = as_whole(rows), 0
+        if rows.shape[1:] == (self.length,) and rows.dtype.kind in "iu":
+            rows = np.ascontiguousarray(rows, np.int64)
+            if (row := _first_stray(self, rows, np.empty(self.choices, np.int64))) < 0:
+                return rows
+        raise ValueError(f"row {row}: " * named + self.fault(rows[row]))
 
     def random(self, rng: np.random.Generator) -> Array:
         if self.kind == ASSIGNMENT:
             return rng.integers(self.choices, size=self.length)
         order = rng.permutation(self.length)
         ones = self.size if self.size >= 0 else rng.integers(self.length + 1)
-        return order if self.kind == PERMUTATION else (order < ones).astype(np.int64)
+        return order % self.choices if self.kind == PERMUTATION else (order < ones).astype(np.int64)
 
-    def moves(self, priced: bool) -> Array:
-        """The kinds of move to use. With a delta, only those that it prices."""
+    def moves(self) -> Array:
+        """The kinds of move that stay within the space."""
         if self.kind == PERMUTATION:
-            return np.array([SWAP] if priced else [SWAP, INSERT, REVERSE])
+            return np.array([SWAP, INSERT, REVERSE, OVERTAKE][: 3 + (self.length > self.choices)])
         return np.array([SWAP] if self.size >= 0 else [SET, SWAP])
+
+    def neighbours(self, x: Array) -> float:
+        """About how many moves there are from `x`."""
+        if self.kind == SUBSET:
+            return int(x.sum()) * (self.length - int(x.sum())) + self.length
+        pairs = self.length * self.length / 2
+        return pairs if self.kind == PERMUTATION else min(pairs, 2 * self.length * self.choices)
+
+
+@kernel
+def _first_stray(shape: Shape, rows: Array, counts: Array) -> int:
+    """The first row that is not in the space, or -1."""
+    repeats = shape.length // shape.choices
+    for row in range(len(rows)):
+        total = 0
+        for value in range(shape.choices if shape.kind == PERMUTATION else 0):
+            counts[value] = repeats
+        for value in rows[row]:
+            if not 0 <= value < shape.choices:
+                return row
+            total += value
+            if shape.kind == PERMUTATION:
+                counts[value] -= 1
+                if counts[value] < 0:
+                    return row
+        if shape.size >= 0 and total != shape.size:
+            return row
+    return -1
 
 
 @inline
@@ -76,6 +119,10 @@ def draw(shape: Shape, x: Array, stream: Array, kind: int) -> tuple[int, int, in
     if kind == SET:
         return SET, first, (x[first] + 1 + below(stream, shape.choices - 1)) % shape.choices
     second = _place_of(x, stream, x[first], False)
+    if kind != SWAP and second >= 0 and uniform(stream) < _NEAR:
+        second -= int((second - first) * uniform(stream))
+    if kind >= REVERSE and 0 <= second < first:
+        return kind, second, first
     return (kind, first, second) if second >= 0 else (NOTHING, 0, 0)
 
 
@@ -90,12 +137,35 @@ def make(x: Array, move: tuple[int, int, int]) -> tuple[int, int, int]:
     if kind == SWAP:
         x[first], x[second] = x[second], held
     elif kind == INSERT:
-        step = 1 if second > first else -1
-        for place in range(first, second, step):
-            x[place] = x[place + step]
+        # Unsigned, an index needs no test for counting from the end.
+        for place in range(first, second):
+            x[np.uint64(place)] = x[np.uint64(place + 1)]
+        for place in range(first, second, -1):
+            x[np.uint64(place)] = x[np.uint64(place - 1)]
         x[second] = held
     elif kind == REVERSE:
-        low, high = min(first, second), max(first, second)
-        for offset in range((high - low + 1) // 2):
-            x[low + offset], x[high - offset] = x[high - offset], x[low + offset]
-    return kind, second, first
+        for offset in range((second - first + 1) // 2):
+            left, right = np.uint64(first + offset), np.uint64(second - offset)
+            x[left], x[right] = x[right], x[left]
+    elif kind == OVERTAKE:
+        low, high, other = first, second, x[second]
+        while low < high:
+            x[low], x[high], low, high = x[high], x[low], low + 1, high - 1
+            while low < high and x[low] != held and x[low] != other:
+                low += 1
+            while low < high and x[high] != held and x[high] != other:
+                high -= 1
+    return (kind, second, first) if kind == INSERT else (kind, first, second)
+
+
+@inline
+def copy(source: Array, target: Array) -> None:
+    for place in range(len(source)):
+        target[place] = source[place]
+
+
+@inline
+def shuffle(values: Array, stream: Array) -> None:
+    for place in range(1, len(values)):
+        other = below(stream, place + 1)
+        values[place], values[other] = values[other], values[place]

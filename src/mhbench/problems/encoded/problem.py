@@ -9,23 +9,31 @@ import numpy as np
 from mhbench.core import capabilities
 from mhbench.core.errors import Infeasible, InputError
 from mhbench.core.problem import Problem, as_whole
-from mhbench.problems.encoded.calls import checked
-from mhbench.problems.encoded.capabilities import Ants, BlackBox, Moves, Search
+from mhbench.problems.encoded.calls import checked, no_violation
 from mhbench.problems.encoded.moves import Shape
 from mhbench.problems.encoded.program import Program
+from mhbench.problems.encoded.search.ants import Ants
+from mhbench.problems.encoded.search.black_box import BlackBox
+from mhbench.problems.encoded.search.crossover import Crossovers
+from mhbench.problems.encoded.search.local_search import Search
+from mhbench.problems.encoded.search.neighbourhood import Moves
+from mhbench.problems.encoded.search.rebuilding import Rebuilder
 
 
 class EncodedProblem(Problem):
     """Define `space` and `objective`, and construction, moves and local search come with it.
 
-    The static functions are compiled if the instance is a named tuple of arrays and numbers.
+    The static functions are compiled if the instance is a dictionary or a named tuple of arrays
+    and numbers.
     None may change `x`. The referee calls them uncompiled.
     """
 
     direction: ClassVar[str] = "minimize"
-    default_algorithm = "ils:intensify=0.85"
+    default_algorithm = "ils:intensify=0.97"
     offers = {
         capabilities.Construction: Ants,
+        capabilities.Crossover: Crossovers,
+        capabilities.DestroyRepair: Rebuilder,
         capabilities.LocalSearch: Search,
         capabilities.Neighbourhood: Moves,
         capabilities.Objective: BlackBox,
@@ -34,6 +42,10 @@ class EncodedProblem(Problem):
     delta: ClassVar[Any] = None
     """Optionally a static `delta(x, instance, i, j)`: the change in the objective if `x[i]` and
     `x[j]` were swapped in a permutation, or in another space if `x[i]` became `j`."""
+    insert_delta: ClassVar[Any] = None
+    """The same for a permutation, if `x[i]` were taken out and put in at place `j`."""
+    reverse_delta: ClassVar[Any] = None
+    """The same, if `x[i]` to `x[j]`, with `i < j` and both included, were reversed."""
 
     numba_boundscheck: ClassVar[bool] = True
     """Set it to False, once the functions are known to be right, to compile them without the test
@@ -52,10 +64,7 @@ class EncodedProblem(Problem):
     def objective(x: Any, instance: Any) -> float:
         raise NotImplementedError("define it as a @staticmethod of x and instance")
 
-    @staticmethod
-    def violation(x: Any, instance: Any) -> float:
-        """0 if `x` is feasible, and otherwise how far it is from that, in any unit."""
-        return 0.0
+    violation = staticmethod(no_violation)
 
     def visibility(self, instance: Any) -> Any:
         """Optionally how attractive each value is at each place, or each item of a subset."""

@@ -2,11 +2,10 @@
 
 import contextlib
 import math
-import re
 import sys
 import types
 import warnings
-from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,19 +15,27 @@ from mhbench.core.capabilities import Array
 from mhbench.core.copies import Copies
 from mhbench.core.errors import InputError, WrongDelta
 from mhbench.core.problem import sign_of
-from mhbench.kernels import inline, kernel
+from mhbench.core.run import Run
 from mhbench.kernels.compiling import renew_helpers
-from mhbench.kernels.reach import reach
-from mhbench.problems.encoded import functions, kernels
-from mhbench.problems.encoded.calls import checked, plain, shown
-from mhbench.problems.encoded.moves import PERMUTATION, SET, SUBSET, Shape
+from mhbench.problems.encoded import joining, pricing, products  # noqa: F401  (it teaches numba)
+from mhbench.problems.encoded.calls import checked, no_violation, plain, shown
+from mhbench.problems.encoded.diagnosis import why_not_compiled
+from mhbench.problems.encoded.moves import (
+    INSERT,
+    KINDS,
+    PERMUTATION,
+    REVERSE,
+    SET,
+    SUBSET,
+    SWAP,
+    Shape,
+)
 from mhbench.problems.encoded.records import compilable
+from mhbench.problems.encoded.tally import Tally
 
 _TRIALS = 4
-_MOST_KEPT = 32
+_DELTA_OF = {SWAP: "delta", SET: "delta", INSERT: "insert_delta", REVERSE: "reverse_delta"}
 _told: set[str] = set()
-_kept: dict[Any, dict[str, Any]] = {}
-"""Compiled searches, by a digest of all that was compiled into them."""
 
 
 class Program:
@@ -36,12 +43,21 @@ class Program:
 
     def __init__(self, problem: Any, instance: Any) -> None:
         self.problem, self._original, self.space = problem, instance, problem.space(instance)
-        self.shape, self.priced = Shape.of(self.space), problem.delta is not None
-        self._name, self._sign = type(problem).__name__, sign_of(problem)
-        names = ("objective", "violation", "delta" if self.priced else "violation")
-        own = tuple(plain(problem, name) for name in names)
-        settings = own, self._sign, self.priced, bool(problem.numba_boundscheck)
-        renew_helpers([getattr(function, "__func__", function) for function in own], settings[3])
+        self.shape, self.name, self._sign = (
+            Shape.of(self.space),
+            type(problem).__name__,
+            sign_of(problem),
+        )
+        names = joining.DELTAS if self.shape.kind == PERMUTATION else ("delta",)
+        self.deltas = [name for name in names if getattr(problem, name) is not None]
+        own = {name: plain(problem, name) for name in ("objective", "violation", *self.deltas)}
+        self.constrained = own["violation"] is not no_violation
+        self.priced = [kind for kind, name in _DELTA_OF.items() if name in self.deltas]
+        """The kinds of move that have a delta."""
+        priced = sum(1 << kind for kind in self.priced)
+        constants = {"SIGN": self._sign, "CONSTRAINED": self.constrained, "PRICED": priced}
+        check_bounds = bool(problem.numba_boundscheck)
+        renew_helpers([getattr(f, "__func__", f) for f in own.values()], check_bounds)
         rng = np.random.default_rng(0)
         trials = [self.shape.random(rng) for _ in range(_TRIALS)]
         with np.errstate(over="ignore"):  # An overflow gets a line of its own, later.
@@ -49,60 +65,95 @@ class Program:
         self.visibility = self._visibility(problem.visibility(instance))
         self.rounding = _rounding([objective for objective, _ in truths], instance)
         """The share of the objective by which a delta may differ from its change."""
+        costs = [self._sign * objective for objective, _ in truths]
+        usable = np.isfinite(costs).all() and not self.constrained
+        self.typical_cost = float(np.mean(costs)) if usable else -math.inf
+        """That of a random solution, unless it may be cheap through being infeasible."""
         self.note = ""
         """For each run's notes, if the compiled functions disagree with the plain ones."""
         self.instance = compilable(instance)
-        reason = self._compile(settings, trials[-1])
+        reason = self._compile(own, constants, check_bounds, trials[-1])
         for x, truth in () if reason else zip(trials, truths, strict=True):
             reason = self._disagreement(x, truth)
-            self.note = reason and f"{self._name} ran as plain Python: {reason}"
+            self.note = reason and f"{self.name} ran as plain Python: {reason}"
             if reason:
                 self._refuse_overflow(x)
                 break
-        self._compiled = not reason
+        self.is_compiled = not reason
+        self._run: Run | None = None
         if reason:
-            self.instance, self._kernels = instance, _join(*settings, compiled=False)
-            notice = f"{self._name} runs as plain Python, often 10 to 100 times slower: {reason}"
+            self.instance, self.kernels = instance, joining.Joined(own | constants, compiled=False)
+            notice = f"{self.name} runs as plain Python, often 10 to 100 times slower: {reason}"
             with contextlib.suppress(OSError):
                 print(notice + "\n" if notice not in _told else "", end="", file=sys.stderr)
             _told.add(notice)
 
-    def _compile(self, settings: Any, x: Array) -> str:
+    def _compile(self, own: dict[str, Any], constants: Any, check_bounds: bool, x: Array) -> str:
         """Why the functions cannot be compiled; empty if they now are."""
-        if not all(isinstance(function, types.FunctionType) for function in settings[0]):
+        if not all(isinstance(function, types.FunctionType) for function in own.values()):
             return "to be compiled, its functions must each be a @staticmethod"
-        if self.instance is None:
-            return "to be compiled, its instance must be a named tuple of arrays and numbers"
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                self._kernels = _compiled_search(*settings)
-                self._kernels["value"](_read_only(x), self.instance)
-                if self.priced:
-                    second = min(1, self.shape.choices - 1)
-                    self._kernels["change"](_read_only(x), self.instance, 0, second)
-        except IndexError:
-            pass  # It compiled. The search meets this fault too, unless that move is never made.
-        except Exception as error:
-            lines = re.sub(r"\x1b\[[0-9;]*m", "", str(error)).splitlines()
-            cause = [line for line in lines if line.strip() and not line.startswith("Failed in")]
-            return f"numba cannot compile its functions ({' '.join(cause[:3])[:160]})"
+        self.kernels = joining.compiled(own, constants, check_bounds)
+        changes = pricing.change, pricing.insert_change, pricing.reverse_change
+        move = (
+            0,
+            min(
+                1, (self.shape.length if self.shape.kind == PERMUTATION else self.shape.choices) - 1
+            ),
+        )
+        calls: list[Any] = [(pricing.value, ())]
+        calls += [(f, move) for f, name in zip(changes, joining.DELTAS, strict=True) if name in own]
+        for kernel, arguments in calls:
+            try:
+                # After an IndexError it has compiled. The search meets that fault, if it matters.
+                with warnings.catch_warnings(action="ignore"), contextlib.suppress(IndexError):
+                    self.kernels[kernel](read_only(x), self.instance, *arguments)
+            except Exception as error:
+                return why_not_compiled(error, own.values(), self._original)
         return ""
+
+    def accounts(self, run: Run) -> tuple[Tally, pricing.Audit]:
+        """What all the capabilities of a run share."""
+        if self._run is not run:
+            self._run, self._accounts = run, (Tally(run), pricing.Audit.new(self.rounding))
+        return self._accounts
+
+    def effort(self, run: Run) -> Array:
+        """What each kind of move takes of this run's budget, where the cheapest takes 1."""
+        effort = np.ones(KINDS)
+        mixed = self.priced and not set(self.shape.moves()) <= set(self.priced)
+        if mixed and run.evaluations_left > sys.maxsize // 2:
+            effort[:], effort[self.priced] = self._saving, 1.0
+        return effort
+
+    @cached_property
+    def _saving(self) -> float:
+        """How many times quicker a move is with a delta. It is timed, so runs need not repeat."""
+        x, kinds = self.shape.random(np.random.default_rng(0)), self.shape.moves()
+        walker = pricing.Walker(
+            x, read_only(x), np.ones(1, np.uint64), np.zeros(1, np.int64), pricing.Audit.new(0.0)
+        )
+        walker.audit.wait[:] = sys.maxsize
+        slow, quick = (
+            self.run(pricing.time_moves, x, self.shape, walker, self.instance, own)
+            for own in (kinds[~np.isin(kinds, self.priced)], kinds[np.isin(kinds, self.priced)])
+        )
+        return max(1.0, slow / quick)
 
     def disagreement(self, x: Array) -> str:
         """How the compiled functions differ from the plain ones at `x`; empty if they do not."""
-        if not self._compiled:
+        if not self.is_compiled:
             return ""
         return self._disagreement(x, checked(self.problem, x, self._original))
 
     def _disagreement(self, x: Array, truth: tuple[float, float]) -> str:
         try:
-            cost, violation = self._kernels["value"](_read_only(x), self.instance)
+            cost, violation = self.kernels[pricing.value](read_only(x), self.instance)
         except Exception as error:
             return f"compiled, it raises {type(error).__name__} at {shown(x)}"
-        (objective, true_violation), priced = truth, violation < kernels.UNPRICED
+        (objective, true_violation), priced = truth, violation < pricing.UNPRICED
         if priced and (violation > 0) != (true_violation > 0):
             found = f"violation gives {violation:.10g} in place of {true_violation:.10g}"
-        elif violation == kernels.UNPRICED and math.isfinite(objective) and not true_violation > 0:
+        elif violation == pricing.UNPRICED and math.isfinite(objective) and not true_violation > 0:
             found = f"objective gives no finite number in place of {objective:.10g}"
         elif priced and not np.isclose(self._sign * cost, objective, 1e-7, 1e-9):
             found = f"objective gives {self._sign * cost:.10g} in place of {objective:.10g}"
@@ -129,10 +180,10 @@ class Program:
         values = np.atleast_2d(values)
         return np.maximum(values / np.maximum(values.max(axis=1, keepdims=True), 1e-300), 1e-12)
 
-    def run(self, name: str, x: Array, *arguments: Any) -> Any:
+    def run(self, kernel: Any, x: Array, *arguments: Any) -> Any:
         """Call a kernel, which works on `x`."""
         try:
-            return self._kernels[name](*arguments)
+            return self.kernels[kernel](*arguments)
         except Exception as error:
             what = f"raised {type(error).__name__}: {str(error)[:200]}"
             if "read-only" in str(error):
@@ -142,19 +193,24 @@ class Program:
     def fault(self, x: Array, what: str = "returned NaN") -> InputError:
         """The error for a kernel that failed at `x`. The plain functions often say more."""
         checked(self.problem, x, self._original)
-        which = "delta" if self.priced else "objective"
-        return InputError(f"{self._name}.{which} {what} near {shown(x)}")
+        which = " or ".join(self.deltas) or "objective"
+        return InputError(f"{self.name}.{which} {what} near {shown(x)}")
 
     def wrong_delta(self, x: Array, audit: Any) -> WrongDelta:
         """The error for the move from `x` that an audit has found to be priced wrongly."""
         self._refuse_overflow(x)
         kind, i, j = (int(audit[name]) for name in ("kind", "first", "second"))
-        move = f"setting x[{i}] to {j}" if kind == SET else f"swapping x[{i}] and x[{j}]"
+        move = {
+            SET: f"setting x[{i}] to {j}",
+            SWAP: f"swapping x[{i}] and x[{j}]",
+            INSERT: f"moving x[{i}] to place {j}",
+            REVERSE: f"reversing x[{i}] to x[{j}]",
+        }[kind]
         twice = kind != SET and self.shape.kind != PERMUTATION
         said, true = (self._sign * audit[name] + 0.0 for name in ("said", "true"))
         return WrongDelta(
-            f"{self._name}.delta gives {said:.12g}{' in two calls' * twice} for {move}, but the "
-            f"objective changes by {true:.12g}, at {shown(x)}"
+            f"{self.name}.{_DELTA_OF[kind]} gives {said:.12g}{' in two calls' * twice} for {move}, "
+            f"but the objective changes by {true:.12g}, at {shown(x)}"
         )
 
 
@@ -174,45 +230,6 @@ def _rounding(objectives: list[float], instance: Any) -> float:
     return min(1e-9 if whole else 1e-6, max(0.01 * spread, 1e-13))
 
 
-def _read_only(x: Array) -> Array:
+def read_only(x: Array) -> Array:
     (view := x.view()).flags.writeable = False
     return view
-
-
-def _compiled_search(
-    own: tuple[Any, ...], sign: int, priced: bool, check_bounds: bool
-) -> dict[str, Any]:
-    settings = sign, priced, check_bounds
-    digest = reach(own, located=True)
-    joined = _kept.pop((digest, settings), None) or _join(own, *settings, compiled=True)
-    if digest is not None:
-        _kept[digest, settings] = joined
-    if len(_kept) > _MOST_KEPT:
-        del _kept[next(iter(_kept))]
-    return joined
-
-
-def _join(
-    own: tuple[Any, ...], sign: int, priced: bool, check_bounds: bool, compiled: bool
-) -> dict[str, Any]:
-    """The search's functions, with the problem's objective, violation and delta in them."""
-    objective, violation, delta = (
-        functions.compiled(function, check_bounds) if compiled else function for function in own
-    )
-    names = dict(vars(kernels), SIGN=sign, PRICED=priced)
-    names |= {
-        "own_objective": objective,
-        "own_violation": violation,
-        "own_delta": delta if priced else _no_delta,
-    }
-    for group, decorator in ((kernels.HELPERS, inline), (kernels.KERNELS, kernel)):
-        wrap: Callable[[Any], Any] = decorator if compiled else lambda function: function
-        names |= {
-            name: wrap(functions.with_globals(getattr(kernels, name), names)) for name in group
-        }
-    return names
-
-
-@inline
-def _no_delta(x: Array, instance: Any, first: int, second: int) -> float:
-    return 0.0

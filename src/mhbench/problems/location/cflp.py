@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from mhbench.core.problem import as_whole
 from mhbench.problems.location import evaluators
 from mhbench.problems.location.instance import Network
@@ -20,6 +22,12 @@ class Cflp(LocationProblem):
 
     def flows(self, instance: Network, solution: Mapping[str, Any]) -> list[evaluators.Flow]:
         return evaluators.split_flows(instance, solution)
+
+    def decode_start_solution(self, prepared: Prepared, solution: Mapping[str, Any]) -> Any:
+        """The best flow from the sites that it uses, which costs no more than its own."""
+        flows = solution.get("flows") or [(site, 0, 1) for site in solution["assignment"]]
+        used = np.isin(range(prepared.shape[1]), [site for site, _, share in flows if share > 0])
+        return SiteSearch(prepared, None).serve(used)[0]
 
     def encode(self, prepared: Prepared, solution: Any) -> dict[str, Any]:
         solution = as_whole(solution)

@@ -23,6 +23,7 @@ from mhbench.problems.location.model import Prepared, prepare
 from mhbench.problems.location.search.assignment_search import AssignmentSearch
 from mhbench.problems.location.search.construction import AntConstruction
 from mhbench.problems.location.search.moves import AssignmentMoves, SiteMoves
+from mhbench.problems.location.search.operators import CustomerRemoval, SiteCrossover
 from mhbench.problems.location.search.selection import SiteSelection
 from mhbench.problems.location.search.site_search import SiteSearch
 from mhbench.problems.location.suites import generated
@@ -62,6 +63,8 @@ class LocationProblem(Problem):
     optional_sheet_names = ("costs", "distances")
     offers = {
         capabilities.Construction: AntConstruction,
+        capabilities.Crossover: SiteCrossover,
+        capabilities.DestroyRepair: CustomerRemoval,
         capabilities.LocalSearch: _local_search,
         capabilities.Neighbourhood: _neighbourhood,
         capabilities.Relaxation: make_relaxation,
@@ -153,6 +156,9 @@ class LocationProblem(Problem):
         solution, sites = as_whole(solution), np.arange(prepared.shape[1])
         used = np.isin(sites, solution)
         return {"assignment": solution.tolist()} | self._open(prepared.opened(used), used)
+
+    def decode_start_solution(self, prepared: Prepared, solution: Mapping[str, Any]) -> Any:
+        return as_whole(np.array(solution["assignment"]))
 
     def _open(self, opened: Any, used: Any) -> dict[str, Any]:
         """The open sites are listed only if some of them have no customer."""

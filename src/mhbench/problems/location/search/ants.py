@@ -81,11 +81,11 @@ def _look(
 
 
 @inline
-def _roomiest(model: Model, lists: Lists, scratch: AntScratch, customer: int) -> int:
+def roomiest(model: Model, lists: Lists, loads: Array, customer: int) -> int:
     best, most = 0, -np.inf
     for pair in range(lists.start[customer], lists.start[customer + 1]):
         index = lists.site[pair]
-        load = scratch.loads[index]
+        load = loads[index]
         room = model.sites[index].capacity - (load.variance if model.pooling else load.demand)
         if room > most:
             best, most = index, room
@@ -131,7 +131,7 @@ def _walk(
         if count > 0:
             index = _decide(model, scratch, rule, trails[customer], count)
         else:
-            index, total = _roomiest(model, lists, scratch, customer), np.inf
+            index, total = roomiest(model, lists, scratch.loads, customer), np.inf
         if rule.fade > 0.0:
             trails[customer, index] += rule.fade * (rule.fade_to - trails[customer, index])
         load = scratch.loads[index]

@@ -1,0 +1,1 @@
+"""The alns package, on the destroy and repair capability."""

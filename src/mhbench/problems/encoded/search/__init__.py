@@ -1,0 +1,1 @@
+"""What an encoded problem offers, written for any objective."""

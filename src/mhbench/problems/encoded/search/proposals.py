@@ -1,0 +1,157 @@
+"""Which move the annealing tries next."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mhbench.core.capabilities import Array
+from mhbench.kernels import below, inline, subroutine, uniform
+from mhbench.problems.encoded.moves import (
+    INSERT,
+    KINDS,
+    NOTHING,
+    PERMUTATION,
+    REVERSE,
+    SET,
+    SUBSET,
+    SWAP,
+    Shape,
+)
+from mhbench.problems.encoded.search.params import CONTROL, FOCUS, ITEMS, MOVES
+
+
+class Mix(NamedTuple):
+    """How often each kind of move is drawn. Its other arrays are indexed by kind."""
+
+    kinds: Array
+    weights: Array  # One for each of `kinds`.
+    effort: Array  # What a move costs, where the cheapest costs 1.
+    tried: Array
+    taken: Array
+
+    @classmethod
+    def new(cls, kinds: Array, effort: Array) -> "Mix":
+        return cls(kinds, 1 / effort[kinds], effort, np.zeros(KINDS), np.zeros(KINDS))
+
+
+@subroutine
+def reweigh(mix: Mix) -> None:
+    """Give each kind of move more of the effort, the more it has had accepted for its effort."""
+    best = 0.0
+    for place, kind in enumerate(mix.kinds):
+        mix.tried[kind] *= MOVES.decay
+        mix.taken[kind] *= MOVES.decay
+        taken = (mix.taken[kind] + MOVES.prior_taken) / (mix.tried[kind] + MOVES.prior_tried)
+        mix.weights[place] = taken / mix.effort[kind]
+        best = max(best, mix.weights[place])
+    for place, kind in enumerate(mix.kinds):
+        share = (mix.weights[place] / best) ** MOVES.power + MOVES.least_weight
+        mix.weights[place] = share / mix.effort[kind]
+
+
+@inline
+def brings_in(shape: Shape, move: Any) -> bool:
+    return shape.kind == SUBSET and move[0] != NOTHING and (move[0] != SET or move[2] == 1)
+
+
+@inline
+def tournament(x: Array, stream: Array, scores: Array, move: Any) -> Any:
+    """The move with, of a few items that it might bring into a subset, the best scored."""
+    item = move[1] if move[0] == SET else move[2]
+    for _ in range(below(stream, ITEMS.tournament)):
+        rival = below(stream, len(x))
+        if x[rival] == 0 and scores[rival] > scores[item]:
+            item = rival
+    return (move[0], item, move[2]) if move[0] == SET else (move[0], move[1], item)
+
+
+@inline
+def score_item(scores: Array, move: Any, rise: float, temperature: float) -> None:
+    item = move[1] if move[0] == SET else move[2]
+    score = 1.0 * (rise <= 0.0)
+    if 0.0 < rise < CONTROL.frozen_rise * ITEMS.softness * temperature:
+        score = math.exp(-rise / (ITEMS.softness * temperature))
+    scores[item] += ITEMS.learning_rate * (score - scores[item])
+
+
+class Sweep(NamedTuple):
+    """Moves in turn. In a permutation, those that were far uphill sit out some turns.
+
+    There a move is known by the two elements that it swaps or brings together, since those stay
+    good or bad partners while their places change. Row r of a kind's table pairs each element a
+    with a + r + 1, modulo their number. There is no table if values repeat: it does not pay.
+    """
+
+    row: Array  # For each kind of move, the row that it has got to,
+    column: Array  # and the element or place.
+    first_row: Array  # Where each kind's rows start in `rises` and `waits`.
+    rises: Array  # A running mean.
+    waits: Array
+    label: Array  # Numbers the elements at random, so that a row is a fair sample.
+    place: Array  # Where each element is, by its label.
+
+    @classmethod
+    def new(cls, shape: Shape, rng: np.random.Generator) -> "Sweep":
+        n, rows = shape.length, np.zeros(KINDS, np.int64)
+        if shape.kind == PERMUTATION and 2 < n == shape.choices <= FOCUS.most_elements:
+            rows[[SWAP, INSERT, REVERSE]] = n // 2, 2 * (n - 1), n - 1
+        first, size = np.append(0, rows.cumsum()), (int(rows.sum()), n)
+        tables = np.zeros(size, np.float32), np.zeros(size, np.uint8)
+        places = rng.permutation(n), np.zeros(n, np.int64)
+        return cls(first[:-1].copy(), np.zeros(KINDS, np.int64), first, *tables, *places)
+
+
+@inline
+def locate(sweep: Sweep, x: Array, low: int, high: int) -> None:
+    """Note where the elements are, now that those from `low` to `high` have moved."""
+    for place in range(low, high + 1):
+        sweep.place[sweep.label[x[place]]] = place
+
+
+@inline
+def next_change(shape: Shape, sweep: Sweep, x: Array, stream: Array) -> Any:
+    """Another value for the next place."""
+    place = sweep.column[SET] + 1
+    sweep.column[SET] = place = place if place < len(x) else 0
+    value = x[place] + 1 + below(stream, shape.choices - 1)
+    return SET, place, value if value < shape.choices else value - shape.choices
+
+
+@inline
+def next_pair(sweep: Sweep, x: Array, kind: int) -> tuple[Any, int]:
+    """The next move of a permutation that is not waiting, and how many were passed over."""
+    n, row, a, passed = len(x), sweep.row[kind], sweep.column[kind], 0
+    while True:
+        a += 1
+        if a == n:
+            a, row = 0, row + 1 if row + 1 < sweep.first_row[kind + 1] else sweep.first_row[kind]
+        wait = sweep.waits[np.uint64(row), np.uint64(a)]
+        if wait == 0:
+            break
+        sweep.waits[np.uint64(row), np.uint64(a)] = wait - 1
+        passed += 1
+    sweep.row[kind], sweep.column[kind] = row, a
+    offset = row - sweep.first_row[kind]
+    before = offset >= n - 1
+    b = a + 1 + offset - (n - 1) * before
+    b -= n * (b >= n)
+    i, j = sweep.place[a], sweep.place[b]
+    if kind == INSERT:
+        j += (i > j) - before
+    elif kind == REVERSE:
+        i, j = min(i, j) + (a < b), max(i, j) - (a > b)
+    return (NOTHING if i == j else kind, i, j), passed
+
+
+@inline
+def rest(
+    sweep: Sweep, stream: Array, kind: int, rise: float, temperature: float, longest: float
+) -> None:
+    """Have the move that `next_pair` last gave wait, the longer the more it has lately cost."""
+    row, a = sweep.row[kind], sweep.column[kind]
+    rise = FOCUS.neutral_rise * temperature if rise == 0.0 else min(max(rise, 0.0), 1e30)
+    mean = sweep.rises[row, a]
+    mean = sweep.rises[row, a] = mean + FOCUS.learning_rate * (rise - mean) if mean else rise
+    steepness = mean / (FOCUS.softness * temperature)
+    sweep.waits[row, a] = int(min(longest, steepness * steepness) * (0.5 + uniform(stream)))

@@ -1,0 +1,218 @@
+"""Destroy and repair with nothing but an objective.
+
+That can price only whole solutions. So a decision is taken out by giving it a random value or
+place, and put back by trying its options while the others stay as they are.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mhbench.core.capabilities import Array, DestroyRepair, checked_operators
+from mhbench.core.run import Run
+from mhbench.kernels import below, cpu_seconds, inline, kernel
+from mhbench.problems.encoded.moves import (
+    ASSIGNMENT,
+    INSERT,
+    PERMUTATION,
+    SET,
+    SUBSET,
+    SWAP,
+    Shape,
+    make,
+)
+from mhbench.problems.encoded.pricing import Walker, evaluate, price_apart
+from mhbench.problems.encoded.program import Program
+from mhbench.problems.encoded.search.cooling import next_look
+from mhbench.problems.encoded.search.direct import DirectWalk
+from mhbench.problems.encoded.search.walking import Walk
+
+RANDOM, WORST, RELATED = range(3)
+_BIAS = 3.0
+"""A ranked removal takes the place at random()**this of the way down its list."""
+_REGRET_VIEW = 4
+"""Regret weighs so many of the waiting decisions at a time, since each costs many evaluations."""
+
+
+class Job(NamedTuple):
+    kind: int  # The kind of move that puts a decision back.
+    regret: bool
+    places: Array  # Of the decisions that are out.
+    calls: int
+    seconds: float
+
+
+@kernel
+def probe(shape: Shape, walker: Walker, instance: Any, job: Job, values: Array) -> None:
+    """For each of the places, the cost and violation after a small change there."""
+    x, started, look = walker.x, cpu_seconds(), 0.0
+    cost, violation = evaluate(walker, instance)
+    for row, place in enumerate(job.places):
+        other = below(walker.stream, len(x))
+        if job.kind == SET:
+            other = (x[place] + 1 + below(walker.stream, shape.choices - 1)) % shape.choices
+        new = cost, violation
+        if other != (x[place] if job.kind == SET else place):
+            new = price_apart(shape, walker, instance, (job.kind, place, other), cost, violation)
+        values[row, 0], values[row, 1] = new[0] - cost, new[1] - violation
+        look = look if row < look else next_look(row + 1.0, cpu_seconds() - started, job.seconds)
+        if new[0] != new[0] or look < 0 or walker.calls[0] >= job.calls:
+            return
+
+
+@inline
+def _carry(places: Array, source: int, target: int) -> None:
+    """Keep track of the places, as one element is taken out and put in elsewhere."""
+    for row in range(len(places)):
+        at = places[row]
+        places[row] = (
+            target if at == source else at - (source < at <= target) + (target <= at < source)
+        )
+
+
+@inline
+def _scatter(shape: Shape, walker: Walker, job: Job) -> None:
+    places = job.places
+    for row in range(len(places)):
+        if job.kind == SWAP:
+            other = places[below(walker.stream, row + 1)]
+        else:
+            other = below(walker.stream, shape.choices if job.kind == SET else len(walker.x))
+        make(walker.x, (job.kind, places[row], other))
+        if job.kind == INSERT:
+            _carry(places, places[row], other)
+
+
+@inline
+def _options(
+    shape: Shape, walker: Walker, instance: Any, job: Job, place: int, now: tuple[float, float]
+) -> Any:
+    """The best option at a place, its violation and cost, and the second best's lag in both."""
+    x, chosen, best, second = walker.x, -1, now, (np.inf, np.inf)
+    count = len(job.places) if job.kind == SWAP else shape.choices if job.kind == SET else len(x)
+    first, started, look = below(walker.stream, count), cpu_seconds(), 0.0
+    for step in range(count):
+        other = (first + step) % count
+        other = job.places[other] if job.kind == SWAP else other
+        if (x[other] if job.kind == SWAP else other) == (place if job.kind == INSERT else x[place]):
+            continue
+        look = look if step < look else next_look(step + 8.0, cpu_seconds() - started, job.seconds)
+        if look < 0 or walker.calls[0] >= job.calls:
+            break
+        cost, violation = price_apart(
+            shape, walker, instance, (job.kind, place, other), now[1], now[0]
+        )
+        if cost != cost:
+            return other, (violation, cost), second
+        if (violation, cost) < best:
+            chosen, best, second = other, (violation, cost), best
+        elif (violation, cost) < second:
+            second = violation, cost
+    return chosen, best, (second[0] - best[0], second[1] - best[1])
+
+
+@kernel
+def put_back(shape: Shape, walker: Walker, instance: Any, job: Job) -> tuple[float, float]:
+    """Scatter the decisions, and settle each in turn, or first that with the most to lose."""
+    _scatter(shape, walker, job)
+    places, deadline = job.places, cpu_seconds() + job.seconds
+    cost, violation = evaluate(walker, instance)
+    for left in range(len(places), 0, -1):
+        seconds = deadline - cpu_seconds()
+        if cost != cost or seconds <= 0:
+            break
+        rest = Job(
+            job.kind, job.regret, places if job.kind == SWAP else places[:left], job.calls, seconds
+        )
+        chosen, target, after, most = 0, -1, (violation, cost), (-np.inf, 0.0)
+        for row in range(left - 1, max(-1, left - 1 - (_REGRET_VIEW if job.regret else 1)), -1):
+            other, best, lag = _options(
+                shape, walker, instance, rest, places[row], (violation, cost)
+            )
+            if best[1] != best[1]:
+                return best[1], best[0]
+            if lag > most:
+                chosen, target, after, most = row, other, best, lag
+        place = places[chosen]
+        places[chosen], places[left - 1] = places[left - 1], place
+        if target >= 0:
+            make(walker.x, (job.kind, place, target))
+            violation, cost = after
+            if job.kind == INSERT:
+                _carry(places, place, target)
+    return cost, violation
+
+
+class Rebuilder(DestroyRepair):
+    destroyers = ("random", "worst", "related")
+
+    def __init__(self, program: Program, run: Run) -> None:
+        self._walk, self._shape, self._rng = Walk(program, run), program.shape, run.rng
+        self._mender = DirectWalk(self._walk) if program.constrained else None
+        self.repairers = ("greedy", "regret")
+        self._kinds = [SWAP if self._shape.size >= 0 else SET]
+        if self._shape.kind == PERMUTATION:
+            # The first two insert, unless only swaps have a delta.
+            swaps = SWAP in program.priced and INSERT not in program.priced
+            self._kinds, other = (
+                ([SWAP, INSERT], "insertion") if swaps else ([INSERT, SWAP], "exchange")
+            )
+            self.repairers += (f"greedy-{other}", f"regret-{other}")
+
+    def _job(self, kind: int, places: Array, regret: bool = False) -> Job:
+        walk = self._walk
+        calls = min(walk.calls + walk.left - 2, 2**62)  # The last two are for the result.
+        return Job(kind, regret, places, calls, walk.run.seconds_left)
+
+    def _rises(self, kind: int) -> Array:
+        """What a small change at each place does, with any violation counted far above cost."""
+        values = np.zeros((self._shape.length, 2))
+        self._walk.call(probe, self._job(kind, np.arange(len(values))), values)
+        if np.isnan(values).any():
+            raise self._walk.fault()
+        values = values.clip(-1e100, 1e100)
+        return values[:, 0] + values[:, 1] * (np.abs(values[:, 0]).max() + 1)
+
+    def _ranked(self, destroy: int, kind: int) -> Array:
+        """All places, those most to be taken out first."""
+        x, rng, shape = self._walk.x, self._rng, self._shape
+        order, seed = rng.permutation(len(x)), int(rng.integers(len(x)))
+        if destroy == RANDOM:
+            return order
+        if destroy == WORST:
+            keys = self._rises(kind)
+        elif shape.kind == PERMUTATION:
+            return np.abs(np.arange(len(x)) - seed).argsort(kind="stable")
+        elif shape.kind == ASSIGNMENT:
+            keys = rng.permutation(shape.choices)[x]
+        else:
+            # Items are related if a change in one alters what a change in the other does.
+            move = (
+                (SET, seed, 1 - x[seed]) if kind == SET else (SWAP, seed, (x != x[seed]).argmax())
+            )
+            before, kept = self._rises(kind), x.copy()
+            make(x, (move[0], seed, int(move[2])))
+            keys, x[:] = -np.abs(self._rises(kind) - before), kept
+        ranked = order[keys[order].argsort(kind="stable")]
+        return ranked[(np.arange(1, len(x) + 1) * rng.random(len(x)) ** (1 / _BIAS)).argsort()]
+
+    def rebuild(
+        self, solution: Array, size: int, *, destroy: int = 0, repair: int = 0
+    ) -> tuple[Array, float]:
+        size, walk = checked_operators(self, size, destroy, repair), self._walk
+        walk.x[:], kind = walk.checked(solution), self._kinds[repair // 2]
+        places = self._ranked(destroy, kind)
+        if self._shape.kind == SUBSET:
+            # As many items that are in as that are out, however few of either there are.
+            inside = walk.x[places] == 1
+            places = places[np.where(inside, inside.cumsum(), (~inside).cumsum()).argsort()]
+        job = self._job(kind, self._rng.permutation(places[:size]), repair % 2 == 1)
+        cost, violation = walk.call(put_back, job)
+        if math.isnan(cost):
+            raise walk.fault()
+        (cost, violation), found = walk.confirmed(cost, violation), walk.x.copy()
+        if violation > 0:
+            found, cost = self._mender.mend(found) if self._mender else (found, math.inf)
+        walk.settle(1)
+        return found, cost

@@ -1,0 +1,39 @@
+"""Makes a run's evaluations equal the calls of its problem's objective and deltas."""
+
+from mhbench.core.run import Run
+
+
+class Tally:
+    """An algorithm counts each solution or move that it is given, and this counts the other calls.
+
+    It also counts those that the algorithm has passed over, and takes that back if it was early.
+    """
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._seen = run, run.evaluations
+        self._owed = 0  # Calls that are not yet counted.
+        self._expected = 0  # How many of them the algorithm is still to count.
+        self._advanced = 0  # What was counted in its place.
+
+    @property
+    def left(self) -> int:
+        """How many more calls the budget allows."""
+        self._catch_up()
+        return max(0, self._run.evaluations_left - max(0, self._owed))
+
+    def add(self, calls: int, returned: int) -> None:
+        """Enter some calls, which gave the algorithm `returned` solutions or moves."""
+        self._catch_up()
+        self._advanced += min(self._expected, returned)
+        self._owed, self._expected = self._owed + calls, max(self._expected, returned)
+        if (due := min(self._owed, self._run.evaluations_left) - self._expected) > 0:
+            self._run.count(due)
+            self._owed, self._seen = self._owed - due, self._run.evaluations
+
+    def _catch_up(self) -> None:
+        """Whatever else the algorithm has counted was work of its own."""
+        counted, self._seen = self._run.evaluations - self._seen, self._run.evaluations
+        paid = min(counted, max(0, self._owed))
+        refund = min(counted - paid, self._advanced)
+        self._owed, self._advanced = self._owed - paid - refund, self._advanced - refund
+        self._expected = max(0, self._expected - counted)

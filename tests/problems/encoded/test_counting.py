@@ -1,0 +1,101 @@
+"""An evaluation is a call of the objective or of a delta, and no algorithm has a head start."""
+
+import numpy as np
+import pytest
+
+import mhbench
+
+CALLS = [0]
+FIRST_CHECKS = 24
+"""Four trials of a new problem, the referee, and the last few calls that overshoot the budget."""
+
+
+class Counted(mhbench.EncodedProblem):
+    def space(self, instance):
+        return instance["space"]
+
+    @staticmethod
+    def objective(x, instance):
+        CALLS[0] += 1
+        return float((x * instance["w"]).sum())
+
+
+def counted(space):
+    return {"space": space, "w": np.arange(50) - 3.5}
+
+
+def best_of_many(run):
+    """It counts only the move that it makes."""
+    moves = run.use(mhbench.Neighbourhood)
+    cost = moves.start()
+    run.report(moves.current(), cost)
+    while not run.done:
+        rows, deltas = moves.sample(10)
+        cost = moves.apply(rows[deltas.argmin()]) if np.isfinite(deltas.min()) else cost
+        run.report(moves.current(), cost)
+
+
+def counts_late(run):
+    moves, search = run.use(mhbench.Neighbourhood), run.use(mhbench.LocalSearch)
+    cost = moves.start()
+    run.report(moves.current(), cost)
+    for _ in range(10):
+        moves.sample(2)
+        moves.sample(2)
+        run.count(4)
+    while not run.done:
+        run.report(*search.improve(run.best))
+
+
+def memetic(run):
+    """Its own calls must not hide those of the local search."""
+    objective, search = run.use(mhbench.Objective), run.use(mhbench.LocalSearch)
+    x = run.use(mhbench.Construction).greedy()[0]
+    while not run.done:
+        objective.evaluate_many(np.tile(x, (20, 1)))
+        run.report(*search.improve(x))
+
+
+ALGORITHMS = ["ils", "mmas", "acs:local_search=false", "restarts", "ga", "ga:local_search=false"]
+ALGORITHMS += ["alns", "sa", "tabu", "pymoo-ga", best_of_many, counts_late, memetic]
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS, ids=lambda x: getattr(x, "__name__", x))
+@pytest.mark.parametrize("space", [mhbench.Subset(50), mhbench.Permutation(50)], ids=str)
+@pytest.mark.parametrize("budget", [100, 3000])
+def test_evaluations_are_calls_of_the_objective(algorithm, space, budget):
+    CALLS[0] = 0
+    run = mhbench.solve(Counted, counted(space), algorithm, evaluations=budget, seed=1)
+    assert (run.status, run.evaluations) == ("ok", budget), run.traceback
+    assert budget <= CALLS[0] <= budget + FIRST_CHECKS
+
+
+@pytest.mark.parametrize("algorithm", ["ils", "alns", "sa"])
+def test_a_call_of_a_delta_is_one_too(algorithm):
+    class Priced(Counted):
+        @staticmethod
+        def delta(x, instance, i, j):
+            CALLS[0] += 1
+            return (j - x[i]) * instance["w"][i]
+
+    CALLS[0] = 0
+    mhbench.solve(Priced, counted(mhbench.Subset(50)), algorithm, evaluations=5000)
+    audits = 2 * 101  # The first moves of each kind are checked against the objective.
+    assert 5000 <= CALLS[0] <= 5000 + FIRST_CHECKS + audits
+
+
+@pytest.mark.parametrize("needle", [0, 1])
+@pytest.mark.parametrize(
+    "algorithm", ["ils", "mmas", "acs:local_search=false", "restarts", "greedy", "ga", "alns", "sa"]
+)
+def test_no_algorithm_is_handed_the_full_or_the_empty_subset(algorithm, needle):
+    class Needle(mhbench.EncodedProblem):
+        direction = "maximize"
+
+        def space(self, instance):
+            return mhbench.Subset(200)
+
+        def objective(self, x, instance):
+            return float((x == instance).all())
+
+    assert mhbench.solve(Needle, needle, algorithm, evaluations=200).objective == 0

@@ -1,0 +1,149 @@
+"""The general search: each kind of delta, repeats, and the table of deltas."""
+
+import itertools
+
+import numpy as np
+import pytest
+from toy_models import Pairwise, PricedTour, Scored, Tour, cities, in_run, scored
+
+import mhbench
+from mhbench.problems.encoded.search.interactions import Survey, fill
+from mhbench.problems.encoded.search.walking import Walk
+
+
+def test_repeats_are_kept_by_the_referee():
+    instance = scored(mhbench.Permutation(3, repeats=2))
+    assert Scored().evaluate(instance, {"values": [0, 1, 2, 2, 1, 0]}) is not None
+    for values in ([0, 1, 2], [0, 0, 0, 1, 2, 2]):
+        with pytest.raises(mhbench.Infeasible):
+            Scored().evaluate(instance, {"values": values})
+    with pytest.raises(mhbench.InputError, match="repeats"):
+        mhbench.Permutation(3, repeats=0)
+
+
+@pytest.mark.parametrize(
+    "algorithm", [None, "mmas", "ga", "alns", "sa", "tabu", "pymoo-ga", "pymoo-brkga"]
+)
+def test_every_algorithm_solves_a_small_space_with_repeats(algorithm):
+    instance = scored(mhbench.Permutation(3, repeats=2))
+    best = min(Scored.objective(x, instance) for x in itertools.permutations([0, 1, 2] * 2))
+    assert mhbench.solve(Scored, instance, algorithm, evaluations=2000).objective == best
+
+
+@pytest.mark.parametrize(
+    "space",
+    [
+        *(mhbench.Permutation(n, repeats) for n, repeats in ((1, 1), (2, 1), (3, 1), (1, 3))),
+        *(mhbench.Subset(n, size) for n, size in ((1, None), (3, 0), (3, 3))),
+        *(mhbench.Assignment(n, choices) for n, choices in ((1, 1), (1, 4), (3, 1))),
+    ],
+    ids=str,
+)
+def test_the_smallest_spaces_and_budgets_work(space):
+    for algorithm, budget in itertools.product((None, "ga", "alns", "sa", "tabu"), (1, 2, 3, 500)):
+        run = mhbench.solve(Scored, scored(space), algorithm, evaluations=budget)
+        assert (run.status, run.evaluations) == ("ok", budget), (algorithm, run.traceback)
+
+
+class SwapPriced(Tour):
+    @staticmethod
+    def delta(x, d, i, j):
+        y = x.copy()
+        y[i], y[j] = y[j], y[i]
+        return sum([d[y[k - 1], y[k]] - d[x[k - 1], x[k]] for k in range(len(x))])
+
+
+@pytest.mark.parametrize("priced", [SwapPriced, PricedTour])
+def test_a_delta_switches_off_no_move(priced):
+    """By swaps alone, tours come out over a fifth longer."""
+    plain, own = (
+        np.mean(
+            [mhbench.solve(x, cities(60), evaluations=200_000, seed=s).objective for s in range(3)]
+        )
+        for x in (Tour, priced)
+    )
+    assert own <= 1.015 * plain
+
+
+@pytest.mark.parametrize("algorithm", [None, "sa"])
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("insert_delta", r"moving x\[\d+\] to place \d+"),
+        ("reverse_delta", r"reversing x\[\d+\] to"),
+    ],
+)
+def test_a_wrong_delta_of_any_kind_is_named(name, words, algorithm):
+    wrong = type("Wrong", (PricedTour,), {name: staticmethod(lambda x, d, i, j: -0.5)})
+    with pytest.raises(mhbench.InputError, match=rf"Wrong.{name} gives -0.5 for {words}"):
+        mhbench.solve(wrong, cities(20), algorithm, evaluations=20_000)
+
+
+def terms_of(style, choices, seed, places=12):
+    rng = np.random.default_rng([seed, choices])
+    values, shape = np.arange(choices), (places, places, choices, choices)
+    edges = rng.integers(-2, 3, (places, places, 1, 1)) * 1.0
+    terms = {
+        "clashes": np.abs(edges) * np.eye(choices),
+        "distances": edges * (np.abs(values[:, None] - values) < rng.integers(1, 3, edges.shape)),
+        "tables": rng.normal(size=shape) * (edges != 0),
+        "rare": 1.0 * (rng.random(shape) < 0.05),
+        "none": np.zeros(shape),
+    }[style]
+    return {"terms": terms, "triple": 0.0}
+
+
+def surveyed(instance):
+    found = []
+    program = Pairwise().prepare(instance)
+    in_run(Pairwise, instance, lambda run: found.append(Survey(Walk(program, run)).terms()))
+    return found[0]
+
+
+@pytest.mark.parametrize("choices", [2, 3, 5])
+@pytest.mark.parametrize("style", ["clashes", "distances", "tables", "rare", "none"])
+def test_the_table_gives_the_objective_but_for_a_constant(style, choices):
+    for seed in range(4):
+        terms = surveyed(instance := terms_of(style, choices, seed))
+        rows, costs = (
+            np.random.default_rng(0).integers(choices, size=(30, 12)),
+            np.empty(12 * choices),
+        )
+        assert (
+            np.ptp([Pairwise.objective(x, instance) - fill(terms, x, costs) for x in rows]) < 1e-9
+        )
+
+
+def test_a_term_in_three_variables_gets_no_table():
+    assert surveyed(terms_of("clashes", 2, 0, places=5) | {"triple": 3.0}) is None
+
+
+@pytest.mark.parametrize("triple", [0.0, -30.0, 30.0])
+@pytest.mark.parametrize("style", ["clashes", "tables"])
+def test_the_optimum_is_found_whether_or_not_a_table_fits(style, triple):
+    instance = terms_of(style, 4, 1, places=6) | {"triple": triple}
+    best = min(Pairwise.objective(x, instance) for x in itertools.product(range(4), repeat=6))
+    run = mhbench.solve(Pairwise, instance, evaluations=100_000)
+    assert (run.objective, run.notes, run.evaluations) == (pytest.approx(best), (), 100_000)
+
+
+def test_a_graph_with_a_hidden_colouring_is_coloured_and_the_run_repeats():
+    rng = np.random.default_rng(0)
+    hidden = np.arange(100) % 8
+    edges = (rng.random((100, 100)) < 0.36) & (hidden[:, None] != hidden)
+    instance = {"terms": edges[:, :, None, None] * np.eye(8), "triple": 0.0}
+    first, again = (mhbench.solve(Pairwise, instance, evaluations=10**7, target=0) for _ in "12")
+    assert first.objective == 0
+    assert (first.solution, first.evaluations) == (again.solution, again.evaluations)
+
+
+def test_the_deeper_search_keeps_to_the_solution_that_it_is_given():
+    def probe(run):
+        search, distance = run.use(mhbench.LocalSearch), run.instance
+        for _ in range(12):
+            run.report(*search.intensify(np.arange(40) if run.best is None else run.best))
+        found, cost = search.intensify(other := run.rng.permutation(40))
+        assert run.best_cost < cost == pytest.approx(Tour.objective(found, distance))
+        assert cost < Tour.objective(other, distance)
+
+    in_run(Tour, cities(40), probe, evaluations=500_000)
