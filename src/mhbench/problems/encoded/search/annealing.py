@@ -89,7 +89,7 @@ def anneal(
     x, stream, mix, sweep = walker.x, walker.stream, memory.mix, memory.sweep
     cost, violation, hot = values[COST], values[VIOLATION], stretch.first > 0.0
     penalty, temperature = memory.scales[PENALTY], memory.scales[TEMPERATURE]
-    if paired := stretch.hottest < np.inf and len(sweep.waits) > 0:
+    if paired := stretch.hottest < np.inf and len(sweep.due) > 0:
         locate(sweep, x, 0, len(x) - 1)
     penalty_gain = max(CONTROL.least_gain, stretch.gain * CONTROL.block / max(1, stretch.block))
     started, work, look, last_call = cpu_seconds(), 0.0, 0.0, walker.calls[0] + stretch.moves

@@ -51,7 +51,8 @@ class DirectWalk:
     def advance(self, stretch: Stretch, patience: int = _ENDLESS) -> int:
         walk, values, before = self._walk, self._values, self._values[BEST_COST:].tolist()
         if self._stale and stretch.first:
-            self._memory.sweep.waits[:], self._stale = 0, False
+            self._memory.sweep.wake_all()
+            self._stale = False
         walk.x[:] = self._x
         made = walk.call(anneal, self._memory, stretch, patience, values, self.best)
         if made < 0:

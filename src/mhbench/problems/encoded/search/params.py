@@ -12,8 +12,10 @@ class ScheduleParams(NamedTuple):
     """Each is so many times longer than the last."""
     last_share: float = 0.07
     """One that would take more than this share of what is left of the budget takes all it can."""
-    longest_sweeps: int = 1000
-    """None makes more sweeps than this, so that a small problem gets many starts."""
+    longest_sweeps: float = 0.3
+    most_sweeps: int = 3000
+    """None makes more sweeps than so many times n², or than this. A small problem is settled by a
+    short annealing, and gains more from many starts."""
     end: float = 0.99
     """The last is cold when this share of the budget is spent."""
     stretch: float = 0.01
@@ -32,7 +34,7 @@ class HeatParams(NamedTuple):
     would rise whenever the walk was in a deep valley, until it had left it.
     """
 
-    accepted: float = 0.2
+    accepted: float = 0.22
     most_accepted: float = 0.15
     """At the working temperature, `accepted` / √n of a permutation's worsening moves are accepted.
     In other spaces it is `most_accepted`, shared among a place's other choices."""
@@ -44,6 +46,9 @@ class HeatParams(NamedTuple):
     """Where rises differ greatly in size, the working temperature frees only the small ones. So if
     the cost stays within `solid` of the way from the best to a random one, it is heated until it
     is `melted` of the way."""
+    stuck: float = 0.3
+    """After an annealing that found nothing better, the next is heated up to this far, unless it is
+    the last."""
     warming: float = 1.6
     melting_step: float = 0.004
     """Each step multiplies the temperature by `warming`, and takes this share of the moves."""
@@ -52,7 +57,7 @@ class HeatParams(NamedTuple):
     """It is given up after so many steps, or at this share of the annealing."""
     cooling: float = 0.25
     """The ceiling then falls to this share of the working temperature."""
-    frozen: float = 0.3
+    frozen: float = 0.4
     """The temperature falls faster if that brings the rate of acceptance down to this share of the
     working one,"""
     frozen_sweep: float = 0.3
@@ -124,14 +129,15 @@ class ItemParams(NamedTuple):
 class FocusParams(NamedTuple):
     """A permutation's move sits out (mean rise / (softness × temperature))² sweeps."""
 
-    softness: float = 4.0
+    softness: float = 6.5
     learning_rate: float = 0.4
     """The weight of a move's latest rise in its mean."""
     neutral_rise: float = 6.0
     """A move that changes nothing counts as a rise of so many temperatures."""
     longest_wait: float = 100.0
-    longest_quick_wait: float = 16.0
-    """Passing over a move takes time too, which matters beside a delta."""
+    longest_quick_wait: float = 40.0
+    """Passing over a move takes time too, which matters beside a delta. Each wait is varied by up
+    to a half, and must then fit in a byte."""
     most_elements: int = 2000
     """The tables take 18 bytes for each pair of elements. Beyond this, moves are drawn blindly."""
 

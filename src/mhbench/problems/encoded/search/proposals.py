@@ -83,11 +83,13 @@ class Sweep(NamedTuple):
     with a + r + 1, modulo their number. There is no table if values repeat: it does not pay.
     """
 
-    row: Array  # For each kind of move, the row that it has got to,
+    turn: Array  # For each kind of move, the sweeps made, modulo 256,
+    row: Array  # the row that it has got to,
     column: Array  # and the element or place.
-    first_row: Array  # Where each kind's rows start in `rises` and `waits`.
+    first_row: Array  # Where each kind's rows start in the tables.
     rises: Array  # A running mean.
-    waits: Array
+    due: Array  # The turn at which each move is next tried, in one byte.
+    words: Array  # The same memory, eight bytes at a time.
     label: Array  # Numbers the elements at random, so that a row is a fair sample.
     place: Array  # Where each element is, by its label.
 
@@ -96,10 +98,21 @@ class Sweep(NamedTuple):
         n, rows = shape.length, np.zeros(KINDS, np.int64)
         if shape.kind == PERMUTATION and 2 < n == shape.choices <= FOCUS.most_elements:
             rows[[SWAP, INSERT, REVERSE]] = n // 2, 2 * (n - 1), n - 1
-        first, size = np.append(0, rows.cumsum()), (int(rows.sum()), n)
-        tables = np.zeros(size, np.float32), np.zeros(size, np.uint8)
-        places = rng.permutation(n), np.zeros(n, np.int64)
-        return cls(first[:-1].copy(), np.zeros(KINDS, np.int64), first, *tables, *places)
+        first, size = np.append(0, rows.cumsum()), (int(rows.sum()), 8 * math.ceil(n / 8))
+        tables = np.zeros(size, np.float32), (due := np.zeros(size, np.uint8)), due.view(np.uint64)
+        cursors = np.zeros(KINDS, np.int64), first[:-1].copy(), np.full(KINDS, -1, np.int64)
+        return cls(*cursors, first, *tables, rng.permutation(n), np.zeros(n, np.int64))
+
+    def wake_all(self) -> None:
+        self.due[:], self.turn[:], self.row[:], self.column[:] = 0, 0, self.first_row[:-1], -1
+
+
+@inline
+def _holds(word: Any, byte: int) -> bool:
+    """Whether one of a word's eight bytes is this one."""
+    ones = np.uint64(0x0101010101010101)
+    word ^= ones * np.uint64(byte)
+    return ((word - ones) & ~word & (ones << np.uint64(7))) != 0
 
 
 @inline
@@ -121,17 +134,22 @@ def next_change(shape: Shape, sweep: Sweep, x: Array, stream: Array) -> Any:
 @inline
 def next_pair(sweep: Sweep, x: Array, kind: int) -> tuple[Any, int]:
     """The next move of a permutation that is not waiting, and how many were passed over."""
-    n, row, a, passed = len(x), sweep.row[kind], sweep.column[kind], 0
-    while True:
+    n, turn, row, a = len(x), sweep.turn[kind], sweep.row[kind], sweep.column[kind] + 1
+    passed = -a
+    while a >= n or sweep.due[np.uint64(row), np.uint64(a)] != turn:
         a += 1
-        if a == n:
-            a, row = 0, row + 1 if row + 1 < sweep.first_row[kind + 1] else sweep.first_row[kind]
-        wait = sweep.waits[np.uint64(row), np.uint64(a)]
-        if wait == 0:
-            break
-        sweep.waits[np.uint64(row), np.uint64(a)] = wait - 1
-        passed += 1
-    sweep.row[kind], sweep.column[kind] = row, a
+        while (
+            a % 8 == 0
+            and a < n
+            and not _holds(sweep.words[np.uint64(row), np.uint64(a // 8)], turn)
+        ):
+            a += 8
+        if a >= n:
+            a, row, passed = 0, row + 1, passed + n
+            if row == sweep.first_row[kind + 1]:
+                row, turn = sweep.first_row[kind], (turn + 1) % 256
+    sweep.turn[kind], sweep.row[kind], sweep.column[kind] = turn, row, a
+    sweep.due[row, a] = (turn + 1) % 256
     offset = row - sweep.first_row[kind]
     before = offset >= n - 1
     b = a + 1 + offset - (n - 1) * before
@@ -141,7 +159,7 @@ def next_pair(sweep: Sweep, x: Array, kind: int) -> tuple[Any, int]:
         j += (i > j) - before
     elif kind == REVERSE:
         i, j = min(i, j) + (a < b), max(i, j) - (a > b)
-    return (NOTHING if i == j else kind, i, j), passed
+    return (NOTHING if i == j else kind, i, j), passed + a
 
 
 @inline
@@ -154,4 +172,5 @@ def rest(
     mean = sweep.rises[row, a]
     mean = sweep.rises[row, a] = mean + FOCUS.learning_rate * (rise - mean) if mean else rise
     steepness = mean / (FOCUS.softness * temperature)
-    sweep.waits[row, a] = int(min(longest, steepness * steepness) * (0.5 + uniform(stream)))
+    wait = int(min(longest, steepness * steepness) * (0.5 + uniform(stream)))
+    sweep.due[row, a] = (sweep.turn[kind] + 1 + wait) % 256

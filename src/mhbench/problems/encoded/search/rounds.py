@@ -81,7 +81,7 @@ class Rounds:
         self._stretches: Iterator[Stretch] = iter(())
         self.working = walker.scales.copy()
         """The penalty and the working temperature, as last found."""
-        self.count = 0
+        self.count, self._start_cost = 0, math.nan
 
     @property
     def finished(self) -> bool:
@@ -90,14 +90,21 @@ class Rounds:
 
     def begin(self, solution: Array, moves: float | None = None) -> None:
         """Start the next annealing, or one of so many moves."""
+        shape, before = self._walk.shape, self._start_cost
         self._walker.begin(solution)
+        self._start_cost = self._walker.best_cost
         self._walker.scales[:], self._began = self.working, self._run.progress
         self._left = max(SCHEDULE.end - self._began, 0.5 * (1 - self._began), 1e-9)
-        longest = SCHEDULE.longest_sweeps * self._walk.shape.neighbours(solution) + 1000
+        sweeps = min(SCHEDULE.most_sweeps, SCHEDULE.longest_sweeps * shape.length**2)
+        longest = sweeps * shape.neighbours(solution) + 1000
         self._heat = _heat(self._walk, solution, self._walker.tabulated)
         self._left = min(self._left, self._heat.most_share)
         short = self._length * self._pace.share_of_move <= SCHEDULE.last_share * (1 - self._began)
         self._moves = moves or (min(self._length, longest) if short else longest)
+        stuck = (
+            self._start_cost == before and self._moves * self._pace.share_of_move < self._left / 2
+        )
+        self._melt = HEAT.stuck * self._run.rng.random() if stuck else 0.0
         self._length = min(self._length * SCHEDULE.growth, longest)
         self._done, self._stretches, self.count = 0.0, self._schedule(), self.count + 1
 
@@ -132,8 +139,9 @@ class Rounds:
             melted = max(melted, walker.melted_share())
             self.working = np.exp(np.mean(readings[1 - HEAT.readings :], axis=0))
         hottest = self.working[TEMPERATURE]
-        for step in range(1, HEAT.most_steps if melted < HEAT.solid else 0):
-            if self._done > HEAT.melted_by or walker.melted_share() >= HEAT.melted:
+        wanted = max(HEAT.melted * (melted < HEAT.solid), self._melt)
+        for step in range(1, HEAT.most_steps):
+            if self._done > HEAT.melted_by or walker.melted_share() >= wanted:
                 break
             walker.scales[TEMPERATURE] = hottest = self.working[TEMPERATURE] * HEAT.warming**step
             yield self._size(HEAT.melting_step, 0.0)[0]._replace(first=1.0, last=1.0)
