@@ -65,3 +65,10 @@ def test_a_new_plugin_can_start_as_a_copy_that_runs_alike(cli, tmp_path, model):
     assert runs[0].solution == runs[1].solution
     assert "choose from: ga, alns" in cli("plugin new other --from acs", status=2).stderr
     assert "--problem" in cli("plugin new other --problem --from", model, status=2).stderr
+
+
+def test_alns_has_a_twin_and_no_warning_about_trails():
+    found = mhbench.compare("sscflp-small/1", ["alns"], twins=True, evaluations=50, jobs=1)
+    [report] = found.statistics()
+    assert [pair["second"] for pair in report["twins"]] == ["alns twin"]
+    assert not any("trails" in warning for warning in report["warnings"])

@@ -48,6 +48,18 @@ def test_a_tenfold_difference_is_told_with_the_ranks_by_evaluations(tmp_path):
     assert "At 1,000 evaluations" in (tmp_path / "r.md").read_text()
 
 
+def test_one_that_hardly_evaluates_does_not_cut_the_others_off_at_their_starts(tmp_path):
+    once = 1.0, 1, {1: 105}
+    found = results({"quick": (1.0, 50_000, {1: 200}), "clever": CLEVER, "once": once})
+    [report] = found.statistics()
+    assert report["by_evaluations"]["ranks"] == {"clever": 1, "quick": 2}
+    assert "once made too few to be ranked" in report["verdict"]
+    found.write(tmp_path / "r.md")
+    verdict = results({"clever": CLEVER, "once": once}).statistics()[0]["verdict"]
+    assert "differ 1,000-fold" in verdict
+    assert "Too few were made to rank by them" in verdict
+
+
 @pytest.mark.parametrize(
     ("other", "budget"),
     [

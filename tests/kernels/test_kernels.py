@@ -161,3 +161,31 @@ def solve_with(value):
     for values in ([1], [2], [1, 2, 3, 1]):
         printed = python(tmp_path, f"import k; list(map(k.solve_with, {values}))").communicate()[0]
         assert list(map(int, printed.split())) == [2 * value for value in values]
+
+
+PASSING = """
+import sys, numba, mhbench
+from mhbench.kernels import kernel
+
+G = int(sys.argv[1])
+
+@numba.njit
+def add(x):
+    return x + G
+
+@kernel
+def call(function, x):
+    return function(x)
+
+add(1)
+for G in (2, 5):
+    mhbench.solve("uflp", "uflp-small/1", lambda run: print(call(add, 1)))
+"""
+
+
+def test_a_function_that_is_passed_to_a_kernel_is_never_stale(tmp_path):
+    (tmp_path / "passing.py").write_text(PASSING)
+    for first in "12":
+        command = [sys.executable, "passing.py", first]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert done.stdout.split() == ["3", "6"], done.stderr

@@ -61,7 +61,7 @@ def test_like_parents_have_a_like_child_and_every_operator_does_something(proble
         ):
             costs = [own.rebuild(poor[0], 6, destroy=destroy, repair=repair)[1] for _ in range(40)]
             assert min(costs) < poor[1], (destroy, repair)
-        with pytest.raises((ValueError, IndexError)):
+        with pytest.raises(ValueError, match="repair must be a place"):
             own.rebuild(parent, 3, repair=len(own.repairers))
         with pytest.raises(ValueError, match=r"solution|tour"):
             crossover.combine(parent, parent[1:])

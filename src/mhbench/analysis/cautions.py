@@ -185,6 +185,7 @@ def _untrained(comparison: Comparison, labels: Sequence[str]) -> Iterator[str]:
         # Any algorithm may build on even trails, and one that proves bounds may have ants aside.
         unbounded = all(run.lower_bound is None for run in runs)
         learns = params.get("learning", any(counts) and unbounded)
+        learns = learns and (colony or any(counts))  # What learns need not be trails.
         if learns and 2 * len(counts) > len(runs) and median(counts) < _FEW_UPDATES:
             typical[label] = round(median(counts))
     if typical:

@@ -101,12 +101,14 @@ class Comparison:
 
     @cached_property
     def targets(self) -> dict[str, float]:
-        """What excess is from: the budget's target, a reference value or the best cost found.
-
-        An instance that has none of these is left out.
-        """
+        """What excess is measured from: the budget's target, or else the `references`."""
         if self.budget.target is not None:
             return dict.fromkeys(self.cases, self.sign * self.budget.target)
+        return self.references
+
+    @cached_property
+    def references(self) -> dict[str, float]:
+        """Each instance's reference value, or else the best cost found. Unsolved ones have none."""
         return self.found | {
             n: self.sign * case.reference.value for n, case in self.cases.items() if case.reference
         }

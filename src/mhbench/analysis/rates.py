@@ -12,6 +12,8 @@ from mhbench.core.record import RunRecord, costs_over_time
 
 FAR_APART = 10.0
 """Rates of evaluation that differ so many times are pointed out."""
+_FEWEST = 10
+"""A run cut off before so many evaluations shows only how it starts."""
 _USED_UP = 0.9
 """A run that took this share of its time was stopped by the clock, and not by its own result."""
 
@@ -21,7 +23,8 @@ def by_evaluations(
 ) -> dict[str, Any] | None:
     """The median rates, and the ranks at equal evaluations; None if the rates are alike.
 
-    On each instance, all runs are cut off at the fewest evaluations that any had time for.
+    On each instance, all runs are cut off at the fewest evaluations that any had time for. An
+    algorithm with a run that had time for hardly any is not ranked, and if one is left, none is.
     """
 
     def timed_out(run: RunRecord) -> bool:
@@ -41,10 +44,13 @@ def by_evaluations(
     rates = {label: median(own) for label, own in paces.items() if own}
     if not rates or max(rates.values()) < FAR_APART * min(rates.values()):
         return None
-    fewest = {
-        name: min((run.evaluations for x in labels for run in cells[x, name]), default=math.inf)
-        for name in instances
+    counts = {
+        key: min((x.evaluations for x in own), default=math.inf) for key, own in cells.items()
     }
+    labels = [x for x in labels if all(counts[x, name] >= _FEWEST for name in instances)]
+    if len(labels) < 2 or not rates.keys() & set(labels):
+        return {"rates": rates, "evaluations": None, "ranks": {}, "mean_excess": {}}
+    fewest = {name: min(counts[x, name] for x in labels) for name in instances}
 
     def cost(run: RunRecord) -> list[float]:
         within = (p[COST] for p in costs_over_time(run) if p[EVALUATIONS] <= fewest[run.instance])

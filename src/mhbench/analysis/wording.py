@@ -304,12 +304,20 @@ class _Words:
         rates = found["rates"]
         quick, slow = max(rates, key=rates.get), min(rates, key=rates.get)
         ranks = [f"{self._list([x])} {rank:.1f}" for x, rank in found["ranks"].items()]
-        return (
+        said = (
             f"Rates of evaluation differ {rates[quick] / rates[slow]:,.0f}-fold, from "
             f"{rates[slow]:,.0f} a second for {self._list([slow])} to {rates[quick]:,.0f} for "
-            f"{self._list([quick])}, so CPU time measures their code as well as their ideas. "
+            f"{self._list([quick])}, so CPU time measures what their evaluations cost as well as "
+            "what they achieve. "
+        )
+        if not ranks:
+            return said + "Too few were made to rank by them: use --evaluations."
+        few = [x for x in self._labels if x not in found["ranks"]]
+        return said + (
             f"By evaluations, with each run cut off at about {found['evaluations']:,}, the mean "
-            f"ranks are {listing(ranks, most=12)}. For a test of that, use --evaluations."
+            f"ranks are {listing(ranks, most=12)}"
+            + f" ({self._list(few)} made too few to be ranked)" * bool(few)
+            + ". For a test of that, use --evaluations."
         )
 
     def published(self) -> str:

@@ -8,7 +8,6 @@ never changed. Each capability is made for one run, and returns early when its t
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -127,18 +126,16 @@ class DestroyRepair(ABC):
         than `solution`, and either may be infeasible.
         """
 
-
-def checked_operators(operators: DestroyRepair, size: int, destroy: int, repair: int) -> int:
-    """`size` as an int, once the arguments of `rebuild` are known to make sense."""
-    for name, place, names in (
-        ("destroy", destroy, operators.destroyers),
-        ("repair", repair, operators.repairers),
-    ):
-        if place not in range(len(names)):
-            raise ValueError(f"{name} must be a place in {names}, counted from 0, not {place!r}")
-    if not size >= 0:
-        raise ValueError(f"size must be at least 0, not {size!r}")
-    return int(size)
+    def check_step(self, size: int, destroy: int, repair: int) -> None:
+        """For `rebuild` to call: raises ValueError unless its arguments make sense."""
+        for name, place, names in (
+            ("destroy", destroy, self.destroyers),
+            ("repair", repair, self.repairers),
+        ):
+            if place not in range(len(names)):
+                raise ValueError(f"{name} must be a place in {names}, from 0, not {place!r}")
+        if not size >= 0:
+            raise ValueError(f"size must be at least 0, not {size!r}")
 
 
 class Objective(ABC):
@@ -147,14 +144,21 @@ class Objective(ABC):
     space: Any
     """A `Permutation`, a `Subset` or an `Assignment`."""
 
-    function_is_compiled: bool = False
+    function: Any
+    data: Any
+    """`function(x, data)` gives what `evaluate(x)` does, in a `kernel` or in `numba.njit` code.
+
+    Pass both to that code as arguments. Nothing checks that `x` is in the space, and the caller
+    reports or counts each call."""
+
+    function_is_compiled: bool
     """Otherwise `function` still works, but calls back into Python and is no quicker than that."""
 
-    delta: Any = None
-    insert_delta: Any = None
-    reverse_delta: Any = None
+    delta: Any
+    insert_delta: Any
+    reverse_delta: Any
     """`delta(x, data, i, j)` and so on give changes in cost, if the problem has them compiled and
-    has no violation. Nothing checks them, so confirm a cost before reporting it."""
+    has no violation. Otherwise they are None. Confirm a cost that comes from them."""
 
     @abstractmethod
     def evaluate(self, solution: Array) -> tuple[float, float]:
@@ -168,30 +172,23 @@ class Objective(ABC):
         """
         run, values = vars(self)[RUN_OF_OBJECTIVE], np.full((2, len(rows)), np.inf)
         for place, row in enumerate(rows):
-            if run.done:
-                run.count(place == 0)  # So that a loop which never looks at the budget is ended.
+            if not run.evaluations_left or not run.seconds_left:
+                run.count(place == run.evaluations_left == 0)  # This ends a loop that has no end.
                 break
             cost, violation = values[:, place] = self.evaluate(np.asarray(row))
             run.report(row, np.inf if violation > 0 else cost)
         return values[0], values[1]
 
-    @cached_property
-    def function(self) -> Any:
-        """`function(x, data)` gives what `evaluate(x)` does, in a `kernel` or `numba.njit` code.
+    def __getattr__(self, name: str) -> Any:
+        """The defaults. As attributes, they would become those of a dataclass's fields."""
+        if name in ("function", "data"):
+            from mhbench.core import bridge
 
-        Pass both to that code as arguments. Nothing checks that `x` is in the space, and the caller
-        reports or counts each call.
-        """
-        from mhbench.core import bridge
-
-        return bridge.function
-
-    @cached_property
-    def data(self) -> Any:
-        """The second argument of `function`. Its form is the problem's own business."""
-        from mhbench.core import bridge
-
-        return bridge.data_for(self)
+            data = bridge.data_for(self)
+            return data if name == "data" else bridge.function
+        if name in ("function_is_compiled", "delta", "insert_delta", "reverse_delta"):
+            return False if name == "function_is_compiled" else None
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
 
 RUN_OF_OBJECTIVE = "mhbench run"

@@ -71,7 +71,7 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
                 partial.unlink()
 
 
-def _functions(signature: Any) -> list[Any]:
+def functions_in(signature: Any) -> list[Any]:
     """The types of the arguments that are compiled functions, which are compiled into a kernel."""
     return [
         x for x in getattr(signature, "args", signature) if isinstance(x, numba.types.Dispatcher)
@@ -82,7 +82,7 @@ class _Pickler(serialize.NumbaPickler):  # type: ignore[misc]
     """Writes a function's place among the arguments, since it is another object in each process."""
 
     def __init__(self, signature: Any) -> None:
-        self._file, self._functions = io.BytesIO(), _functions(signature)
+        self._file, self._functions = io.BytesIO(), functions_in(signature)
         super().__init__(self._file, protocol=4)
 
     def persistent_id(self, value: Any) -> int | None:
@@ -97,7 +97,7 @@ class _Pickler(serialize.NumbaPickler):  # type: ignore[misc]
 class _Unpickler(pickle.Unpickler):
     def __init__(self, content: bytes, signature: Any) -> None:
         super().__init__(io.BytesIO(content))
-        self._functions = _functions(signature)
+        self._functions = functions_in(signature)
 
     def persistent_load(self, place: int) -> Any:
         return self._functions[place]
@@ -105,7 +105,7 @@ class _Unpickler(pickle.Unpickler):
 
 def _prefix(signature: Any, codegen: Any) -> str | None:
     """None if a function that is passed in cannot be shown to be unchanged."""
-    passed = {x: reach(x.dispatcher, located=True) for x in _functions(signature)}
+    passed = {x: reach(x.dispatcher, located=True) for x in functions_in(signature)}
     if None in passed.values():
         return None
     signature = tuple(passed.get(x, x) for x in signature) if passed else signature

@@ -11,7 +11,7 @@ from numba.core.caching import NullCache
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
-from mhbench.kernels.cache import KernelCache
+from mhbench.kernels.cache import KernelCache, functions_in
 from mhbench.kernels.reach import compiled_within, is_users, reach
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -47,6 +47,8 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
     def compile(self, signature: Any) -> Any:
         # Only now is all that the function refers to sure to be defined.
         with global_compiler_lock:
+            for passed in functions_in(signature):
+                _renew(passed.dispatcher)
             if not self.overloads or is_users(self):
                 digest = reach(self, located=True)
                 if is_users(self) and _reached.setdefault(self, digest) != digest:
@@ -109,8 +111,13 @@ def renew_helpers(function: Any, check_bounds: bool) -> None:
 def renew_kernels() -> None:
     """Have users' kernels compiled again, if a global that they reach has changed since."""
     with global_compiler_lock:
-        for function in list(_reached):
+        before = dict(_reached)
+        for function in before:
             _renew(function)
+        changed = {numba.typeof(x) for x, digest in before.items() if _reached[x] != digest}
+        for function in before if changed else ():
+            if any(changed.intersection(functions_in(x)) for x in function.overloads):
+                function._reset_overloads()
 
 
 def _compiled(kind: type, function: _Function, **options: Any) -> _Function:

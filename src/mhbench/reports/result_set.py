@@ -31,7 +31,7 @@ class ResultSet:
         """One row a run, by column: `pandas.DataFrame` and `polars.DataFrame` take it as it is."""
         rows = [(group, run) for group in self._groups for run in group.runs]
         columns = {name: [getattr(run, name) for _, run in rows] for name in (*_TEXT, *_MEASURES)}
-        columns["reference"] = [(x := g.targets.get(r.instance)) and g.sign * x for g, r in rows]
+        columns["reference"] = [(x := g.references.get(r.instance)) and g.sign * x for g, r in rows]
         columns["excess"] = [None if r.objective is None else g.excess(r) for g, r in rows]
         for name in ("title", "suite"):
             columns[name] = [getattr(group, name) for group, _ in rows]

@@ -29,6 +29,7 @@ def _called(label: str, names: Names) -> Cell:
 def summary(comparison: Comparison, names: Names = None) -> Grid:
     """A twin that the harness added has no row: its mean excess is a column."""
     side = "over" if comparison.sign > 0 else "the shortfall from"
+    reached = "Reached best" if comparison.budget.target is None else "Reached target"
     notes, figures = [f"Excess is {side} the {comparison.against}."], summarise(comparison)
     ranked = comparison.contestants
     twins = {x["twin_of"]: x for x in figures if x["twin_of"] and x["algorithm"] not in ranked}
@@ -46,9 +47,7 @@ def summary(comparison: Comparison, names: Names = None) -> Grid:
             for x in figures
         ],
         "Failed": [Cell(str(x["failed"]), x["failed"]) for x in figures],
-        "Reached best": [
-            Cell(f"{x['hits']}/{x['runs']}", x["hits"] / max(1, x["runs"])) for x in figures
-        ],
+        reached: [Cell(f"{x['hits']}/{x['runs']}", x["hits"] / max(1, x["runs"])) for x in figures],
         "Mean excess %": [percent(x["mean_excess"]) for x in figures],
         "Twin's excess %": [
             percent(twins.get(x["algorithm"], {}).get("mean_excess")) for x in figures
@@ -58,7 +57,7 @@ def summary(comparison: Comparison, names: Names = None) -> Grid:
         "Time to best s": [number(x["mean_seconds_to_best"], 4) for x in figures],
     }
     measured = {title: cells[: len(ranked)] for title, cells in columns.items()}
-    mark_best(measured["Reached best"], highest=True)
+    mark_best(measured[reached], highest=True)
     for title in ("Mean excess %", "Worst excess %", "Duality gap %"):
         mark_best(measured[title])
     # It is no merit to be quick to a poor solution.
@@ -195,12 +194,12 @@ def _span(interval: Sequence[float] | None, show: Any) -> Cell:
 
 def ranks(comparison: Comparison, names: Names = None) -> Grid:
     found = comparison.assessment
-    counted = [found["by_evaluations"]] if found["by_evaluations"] else []
+    counted = [x for x in [found["by_evaluations"]] if x and x["ranks"]]
     stages = [stage["ranks"] for stage in (*found["stages"], *counted)]
     rows = [
         [
             _called(label, names),
-            *(number(stage[label]) for stage in stages),
+            *(number(stage.get(label)) for stage in stages),
             _span(found["intervals"][label], percent),
         ]
         for label in found["ranks"]

@@ -1,5 +1,7 @@
 """An evaluation is a call of the objective or of a delta, and no algorithm has a head start."""
 
+import time
+
 import numpy as np
 import pytest
 
@@ -56,8 +58,19 @@ def memetic(run):
         run.report(*search.improve(x))
 
 
+def breeds_and_batches(run):
+    """Nor may they be taken for a late count of the children that it passed over."""
+    objective, crossover = run.use(mhbench.Objective), run.use(mhbench.Crossover)
+    x = run.use(mhbench.Construction).greedy()[0]
+    while not run.done:
+        children = [crossover.combine(x, x) for _ in range(5)]
+        run.report(*children[0])
+        objective.evaluate_many(np.tile(x, (10, 1)))
+
+
 ALGORITHMS = ["ils", "mmas", "acs:local_search=false", "restarts", "ga", "ga:local_search=false"]
 ALGORITHMS += ["alns", "sa", "tabu", "pymoo-ga", best_of_many, counts_late, memetic]
+ALGORITHMS += [breeds_and_batches]
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS, ids=lambda x: getattr(x, "__name__", x))
@@ -99,3 +112,24 @@ def test_no_algorithm_is_handed_the_full_or_the_empty_subset(algorithm, needle):
             return float((x == instance).all())
 
     assert mhbench.solve(Needle, needle, algorithm, evaluations=200).objective == 0
+
+
+@pytest.mark.parametrize("algorithm", [None, "ga", "alns", "alns-package", "sa", "tabu"])
+def test_a_slow_objective_is_not_called_long_after_the_time_is_up(algorithm):
+    class Slow(Counted):
+        def objective(self, x, instance):
+            until = time.process_time() + 0.02
+            while time.process_time() < until:
+                pass
+            return Counted.objective(x, instance)
+
+    CALLS[0] = 0
+    run = mhbench.solve(Slow, counted(mhbench.Assignment(50, 50)), algorithm, time=0.4)
+    assert run.status == "ok"
+    assert CALLS[0] <= 0.4 / 0.02 + 12
+
+
+def test_a_large_subset_gets_its_start_without_weighing_every_item_for_each():
+    instance = {"space": mhbench.Subset(400_000), "w": np.ones(400_000)}
+    run = mhbench.solve(Counted, instance, "greedy:local_search=false", time=5)
+    assert run.objective == pytest.approx(200_000, rel=0.01)

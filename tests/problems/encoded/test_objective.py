@@ -1,5 +1,7 @@
 """The objective for outsiders: in batches, and within their own compiled loops."""
 
+import dataclasses
+
 import numba
 import numpy as np
 import pytest
@@ -55,7 +57,8 @@ def test_a_population_is_counted_and_its_best_feasible_row_is_kept(problem):
     run, costs = in_run(problem, INSTANCE, probe), np.where(TRUE[1] > 0, np.inf, TRUE[0])
     assert TRUE[0].min() < costs.min()
     assert (run.objective, run.evaluations) == (costs.min(), 40)
-    assert run.trace[-1][1] == costs.argmin() + 1
+    better = [k + 1 for k, cost in enumerate(costs) if cost < costs[:k].min(initial=np.inf)]
+    assert [point[1] for point in run.trace] == better
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
@@ -126,6 +129,28 @@ def test_a_released_objective_keeps_attributes_of_the_new_names():
         offers = {mhbench.Objective: Crowded}
 
     assert mhbench.solve(Old, INSTANCE, "pymoo-ga", evaluations=200).status == "ok"
+
+
+def test_a_released_dataclass_keeps_its_fields_and_still_gets_a_function():
+    @dataclasses.dataclass
+    class Fields(mhbench.Objective):
+        data: np.ndarray
+        space: object
+
+        def evaluate(self, x):
+            return self.data @ x, 0.0
+
+    own = Fields(np.arange(3), mhbench.Subset(3))
+    assert own.function(np.ones(3, int), own.data) == (3, 0)
+    assert not hasattr(own, "other")
+
+
+def test_rows_after_the_target_is_reached_count_as_what_they_are():
+    def probe(run):
+        for _ in range(3):
+            run.use(mhbench.Objective).evaluate_many(ROWS)
+
+    assert in_run(Limited, INSTANCE, probe, target=1e9).evaluations == 120
 
 
 SCRIPT = """

@@ -147,3 +147,29 @@ def test_the_deeper_search_keeps_to_the_solution_that_it_is_given():
         assert cost < Tour.objective(other, distance)
 
     in_run(Tour, cities(40), probe, evaluations=500_000)
+
+
+class Chosen(mhbench.EncodedProblem):
+    def space(self, instance):
+        return mhbench.Subset(len(instance["w"]), size=instance["size"] or None)
+
+    @staticmethod
+    def objective(x, instance):
+        return np.inf if instance["size"] == 0 and x[0] == x[1] == 1 else x @ instance["w"]
+
+    @staticmethod
+    def delta(x, instance, i, j):
+        """A flip, whatever `j` is, and blind to what is forbidden."""
+        return (1 - 2 * x[i]) * instance["w"][i]
+
+
+@pytest.mark.parametrize("algorithm", [None, "ga", "alns", "sa"])
+def test_a_delta_is_never_asked_for_a_move_that_changes_nothing(algorithm):
+    run = mhbench.solve(Chosen, {"w": np.arange(12.0), "size": 4}, algorithm, evaluations=5000)
+    assert run.objective == 6
+
+
+@pytest.mark.parametrize("algorithm", [None, "alns", "sa", "tabu"])
+def test_a_delta_that_is_blind_to_an_infinite_objective_leads_to_no_false_report(algorithm):
+    instance = {"w": np.arange(12.0) - 12, "size": 0}
+    assert mhbench.solve(Chosen, instance, algorithm, evaluations=3000).status == "ok"

@@ -116,8 +116,8 @@ def search(
             before, most = run.progress, min(count * unit, run.evaluations_left - 1)
             advance(objective.function, delta, objective.data, own, most, *settings())
             run.count(most)
-            believed = costs[1]
-            costs[1] = run.report(walk.best, objective.evaluate(walk.best)[0])
+            believed, (cost, violation) = costs[1], objective.evaluate(walk.best)
+            costs[1] = run.report(walk.best, math.inf if violation > 0 else cost)
             if not math.isclose(believed, costs[1], rel_tol=1e-9, abs_tol=1e-9) or run.done:
                 return
             count = int(count * min(4.0, _SLICE / (run.progress - before + 1e-9))) + 1

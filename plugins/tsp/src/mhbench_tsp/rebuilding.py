@@ -98,8 +98,7 @@ class CityRemoval(mhbench.DestroyRepair):
     def rebuild(
         self, solution: Array, size: int, *, destroy: int = 0, repair: int = 0
     ) -> tuple[Array, float]:
-        if size < 0 or destroy not in range(4) or repair not in range(2):
-            raise ValueError("size must be at least 0, and the operators' places counted from 0")
+        self.check_step(size, destroy, repair)
         tour, size = checked(solution, self._count), min(int(size), self._count - 1)
         step = size, int(destroy), bool(repair), self._scratch
         return tour, rebuild(self._cities, tour, *step, self._run.seconds_left)

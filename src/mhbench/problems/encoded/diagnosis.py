@@ -73,7 +73,8 @@ def _remedy(line: str, function: Any, instance: Any) -> str:
             return (
                 f"the global {name} is a {type(value).__name__}: make it an array, and only read it"
             )
-    if isinstance(instance, Mapping) and re.search(r"\.(get|keys|values|items)\(", line):
+    methods = re.findall(r"(\w+)\.(?:get|keys|values|items)\(", line)
+    if isinstance(instance, Mapping) and set(methods) & set(function.__code__.co_varnames[:2]):
         return 'read the instance by keys that are spelt out, as in instance["demand"]'
     return next((remedy for sign, remedy in _REMEDIES if re.search(sign, line)), _OTHERWISE)
 

@@ -99,7 +99,7 @@ def _first_stray(shape: Shape, rows: Array, counts: Array) -> int:
 
 
 @inline
-def _place_of(x: Array, stream: Array, value: int, wanted: bool) -> int:
+def place_of(x: Array, stream: Array, value: int, wanted: bool) -> int:
     """A random place that holds the value, or that does not; -1 if none is soon found."""
     for _ in range(3 * len(x) + 5):
         place = below(stream, len(x))
@@ -113,12 +113,12 @@ def draw(shape: Shape, x: Array, stream: Array, kind: int) -> tuple[int, int, in
     """A subset's ones are drawn as often as its zeros, however few they are."""
     first = below(stream, len(x))
     if shape.kind == SUBSET:
-        first = _place_of(x, stream, 1, kind == SWAP or uniform(stream) < 0.5)
+        first = place_of(x, stream, 1, kind == SWAP or uniform(stream) < 0.5)
     if first < 0 or shape.choices < 2:
         return NOTHING, 0, 0
     if kind == SET:
         return SET, first, (x[first] + 1 + below(stream, shape.choices - 1)) % shape.choices
-    second = _place_of(x, stream, x[first], False)
+    second = place_of(x, stream, x[first], False)
     if kind != SWAP and second >= 0 and uniform(stream) < _NEAR:
         second -= int((second - first) * uniform(stream))
     if kind >= REVERSE and 0 <= second < first:

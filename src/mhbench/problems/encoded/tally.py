@@ -1,4 +1,4 @@
-"""Makes a run's evaluations equal the calls of its problem's objective and deltas."""
+"""Sees that each solution or move that is priced for a run counts as one evaluation."""
 
 from mhbench.core.run import Run
 
@@ -14,6 +14,8 @@ class Tally:
         self._owed = 0  # Calls that are not yet counted.
         self._expected = 0  # How many of them the algorithm is still to count.
         self._advanced = 0  # What was counted in its place.
+        self.refunds = True
+        """Off once the algorithm can evaluate unseen: a surplus count is then its own work."""
 
     @property
     def left(self) -> int:
@@ -30,10 +32,15 @@ class Tally:
             self._run.count(due)
             self._owed, self._seen = self._owed - due, self._run.evaluations
 
+    def expect(self, calls: int) -> None:
+        """Enter calls that are for the algorithm alone to count."""
+        self._catch_up()
+        self._owed, self._expected = self._owed + calls, self._expected + calls
+
     def _catch_up(self) -> None:
         """Whatever else the algorithm has counted was work of its own."""
         counted, self._seen = self._run.evaluations - self._seen, self._run.evaluations
         paid = min(counted, max(0, self._owed))
-        refund = min(counted - paid, self._advanced)
+        refund = min(counted - paid, self._advanced) if self.refunds else 0
         self._owed, self._advanced = self._owed - paid - refund, self._advanced - refund
         self._expected = max(0, self._expected - counted)

@@ -43,17 +43,25 @@ def _assign(shape: Shape, walker: Walker, ant: Ant) -> None:
 
 
 @inline
-def _gather(shape: Shape, walker: Walker, instance: Any, ant: Ant, wanted: int) -> None:
+def _gather(
+    shape: Shape, walker: Walker, instance: Any, ant: Ant, wanted: int, deadline: float
+) -> None:
     """Add items that raise no violation, until there are as many as `wanted` and it is feasible."""
-    x, items, count = walker.x, ant.order, 0
+    x, items, count, even = walker.x, ant.order, 0, True
     for option in range(len(x)):
         x[option] = 0
         ant.weights[option] = ant.trails[0, items[option]] * ant.visibility[0, items[option]]
+        even &= ant.weights[option] == ant.weights[0]
     violation = float(own.violation(walker.seen, instance)) if shape.size < 0 else 0.0
     for left in range(len(x), 0, -1):
         if count >= wanted and violation <= 0.0:
             break
-        option = choose(walker.stream, ant.weights, left, ant.q0)
+        if (len(x) - left) % 64 == 63 and cpu_seconds() > deadline:
+            if shape.size < 0:
+                break
+            even = True
+        # The items are shuffled, so an even choice need not look at them all.
+        option = left - 1 if even else choose(walker.stream, ant.weights, left, ant.q0)
         item = items[option]
         items[option], items[left - 1] = items[left - 1], item
         ant.weights[option], x[item] = ant.weights[left - 1], 1
@@ -85,7 +93,7 @@ def build_ants(
         if shape.kind != SUBSET:
             _assign(shape, walker, ant)
         else:
-            _gather(shape, walker, instance, ant, sizes[row])
+            _gather(shape, walker, instance, ant, sizes[row], deadline)
         cost, violation = evaluate(walker, instance)
         costs[row] = cost if violation == 0.0 or cost != cost else np.inf
         for place in range(shape.length):

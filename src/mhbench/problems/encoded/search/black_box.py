@@ -43,6 +43,8 @@ def evaluate_rows(
 class BlackBox(Objective):
     def __init__(self, program: Program, run: Run) -> None:
         self._walk, self.space = Walk(program, run), program.space
+        self._tally = program.accounts(run)[0]
+        self._tally.refunds = False
         if program.is_compiled:
             self.function_is_compiled, self.data = True, program.instance
             self.function = program.kernels[function]
@@ -51,19 +53,24 @@ class BlackBox(Objective):
                 setattr(self, name, program.kernels[priced] if name in offered else None)
 
     def evaluate(self, solution: Array) -> tuple[float, float]:
-        return self._walk.value(solution)
+        values = self._walk.value(solution)
+        self._tally.expect(1)
+        return values
 
     def evaluate_many(self, rows: Array) -> tuple[Array, Array]:
         walk, run, values = self._walk, self._walk.run, np.full((2, len(rows)), np.inf)
-        if not len(rows) or run.done:
-            run.count(len(rows) > 0)  # So that a loop which never looks at the budget is ended.
+        if not len(rows) or not run.evaluations_left or not run.seconds_left:
+            run.count(len(rows) > run.evaluations_left == 0)  # This ends a loop that has no end.
             return values[0], values[1]
         rows = walk.shape.checked_rows(np.asarray(rows)[: run.evaluations_left])
         done = walk.call(evaluate_rows, rows, values, run.seconds_left)
         if np.isnan(values[0, done - 1]):
             raise walk.fault()
+        self._tally.expect(done)
         costs = np.where(values[1] > 0, np.inf, values[0])
-        best = int(costs.argmin())
-        run.report(rows[best], costs[best], evaluations=best + 1)
-        run.count(done - best - 1)
+        counted, lowest = 0, np.minimum.accumulate(np.append(run.best_cost, costs))
+        for row in np.flatnonzero(costs < lowest[:-1]).tolist():
+            run.report(rows[row], costs[row], evaluations=row + 1 - counted)
+            counted = row + 1
+        run.count(done - counted)
         return values[0], values[1]

@@ -8,11 +8,12 @@ import numpy as np
 
 from mhbench.core.capabilities import Array, Neighbourhood
 from mhbench.core.run import Run
-from mhbench.kernels import choose, kernel
+from mhbench.kernels import choose, cpu_seconds, kernel
 from mhbench.problems.encoded.moves import NOTHING, SET, Shape, draw, make
 from mhbench.problems.encoded.pricing import Walker, price_apart
 from mhbench.problems.encoded.program import Program
 from mhbench.problems.encoded.search.ants import Ants
+from mhbench.problems.encoded.search.cooling import next_look
 from mhbench.problems.encoded.search.local_search import Search
 from mhbench.problems.encoded.search.walking import Walk
 
@@ -29,11 +30,16 @@ def price_moves(
     weights: Array,
     cost: float,
     calls: int,
+    seconds: float,
     moves: Array,
     costs: Array,
 ) -> None:
-    """Fill `moves`, and `costs` with what each would lead to, within so many calls."""
+    """Fill `moves`, and `costs` with what each would lead to, while calls and time last."""
+    started, look = cpu_seconds(), 1.0
     for row in range(len(costs)):
+        look = look if row < look else next_look(row, cpu_seconds() - started, seconds)
+        if look < 0:
+            return
         for _ in range(_DRAWS if walker.calls[0] < calls else 0):
             kind = kinds[choose(walker.stream, weights, len(kinds), 0.0)]
             move = draw(shape, walker.x, walker.stream, kind)
@@ -77,7 +83,16 @@ class Moves(Neighbourhood):
     def sample(self, count: int) -> tuple[Array, Array]:
         walk, moves, costs = self._walk, np.zeros((count, 3), np.int64), np.full(count, np.inf)
         moves[:, 0] = NOTHING
-        walk.call(price_moves, self._kinds, self._weights, self._now, walk.left, moves, costs)
+        walk.call(
+            price_moves,
+            self._kinds,
+            self._weights,
+            self._now,
+            walk.left,
+            walk.run.seconds_left,
+            moves,
+            costs,
+        )
         if np.isnan(costs).any():
             raise walk.fault()
         walk.settle(count)

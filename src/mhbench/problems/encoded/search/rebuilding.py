@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mhbench.core.capabilities import Array, DestroyRepair, checked_operators
+from mhbench.core.capabilities import Array, DestroyRepair
 from mhbench.core.run import Run
 from mhbench.kernels import below, cpu_seconds, inline, kernel
 from mhbench.problems.encoded.moves import (
@@ -21,6 +21,7 @@ from mhbench.problems.encoded.moves import (
     SWAP,
     Shape,
     make,
+    place_of,
 )
 from mhbench.problems.encoded.pricing import Walker, evaluate, price_apart
 from mhbench.problems.encoded.program import Program
@@ -41,23 +42,35 @@ class Job(NamedTuple):
     places: Array  # Of the decisions that are out.
     calls: int
     seconds: float
+    watch: Array  # When it began, and the calls at which to read the clock again, or -1.
+
+
+@inline
+def _may_go_on(walker: Walker, job: Job) -> bool:
+    watch, calls = job.watch, walker.calls[0]
+    if watch[0] == 0.0:
+        watch[0] = cpu_seconds()
+    if 0 <= watch[1] <= calls:
+        watch[1] = next_look(calls + 1.0, cpu_seconds() - watch[0], job.seconds) - 1
+    return watch[1] >= 0 and calls < job.calls
 
 
 @kernel
 def probe(shape: Shape, walker: Walker, instance: Any, job: Job, values: Array) -> None:
     """For each of the places, the cost and violation after a small change there."""
-    x, started, look = walker.x, cpu_seconds(), 0.0
+    x = walker.x
     cost, violation = evaluate(walker, instance)
     for row, place in enumerate(job.places):
         other = below(walker.stream, len(x))
         if job.kind == SET:
             other = (x[place] + 1 + below(walker.stream, shape.choices - 1)) % shape.choices
+        elif job.kind == SWAP:
+            other = place_of(x, walker.stream, x[place], False)
         new = cost, violation
-        if other != (x[place] if job.kind == SET else place):
+        if other >= 0 and other != (x[place] if job.kind == SET else place):
             new = price_apart(shape, walker, instance, (job.kind, place, other), cost, violation)
         values[row, 0], values[row, 1] = new[0] - cost, new[1] - violation
-        look = look if row < look else next_look(row + 1.0, cpu_seconds() - started, job.seconds)
-        if new[0] != new[0] or look < 0 or walker.calls[0] >= job.calls:
+        if new[0] != new[0] or not _may_go_on(walker, job):
             return
 
 
@@ -91,14 +104,13 @@ def _options(
     """The best option at a place, its violation and cost, and the second best's lag in both."""
     x, chosen, best, second = walker.x, -1, now, (np.inf, np.inf)
     count = len(job.places) if job.kind == SWAP else shape.choices if job.kind == SET else len(x)
-    first, started, look = below(walker.stream, count), cpu_seconds(), 0.0
+    first = below(walker.stream, count)
     for step in range(count):
         other = (first + step) % count
         other = job.places[other] if job.kind == SWAP else other
         if (x[other] if job.kind == SWAP else other) == (place if job.kind == INSERT else x[place]):
             continue
-        look = look if step < look else next_look(step + 8.0, cpu_seconds() - started, job.seconds)
-        if look < 0 or walker.calls[0] >= job.calls:
+        if not _may_go_on(walker, job):
             break
         cost, violation = price_apart(
             shape, walker, instance, (job.kind, place, other), now[1], now[0]
@@ -116,19 +128,15 @@ def _options(
 def put_back(shape: Shape, walker: Walker, instance: Any, job: Job) -> tuple[float, float]:
     """Scatter the decisions, and settle each in turn, or first that with the most to lose."""
     _scatter(shape, walker, job)
-    places, deadline = job.places, cpu_seconds() + job.seconds
+    places = job.places
     cost, violation = evaluate(walker, instance)
     for left in range(len(places), 0, -1):
-        seconds = deadline - cpu_seconds()
-        if cost != cost or seconds <= 0:
+        if cost != cost or not _may_go_on(walker, job):
             break
-        rest = Job(
-            job.kind, job.regret, places if job.kind == SWAP else places[:left], job.calls, seconds
-        )
         chosen, target, after, most = 0, -1, (violation, cost), (-np.inf, 0.0)
         for row in range(left - 1, max(-1, left - 1 - (_REGRET_VIEW if job.regret else 1)), -1):
             other, best, lag = _options(
-                shape, walker, instance, rest, places[row], (violation, cost)
+                shape, walker, instance, job, places[row], (violation, cost)
             )
             if best[1] != best[1]:
                 return best[1], best[0]
@@ -162,8 +170,9 @@ class Rebuilder(DestroyRepair):
 
     def _job(self, kind: int, places: Array, regret: bool = False) -> Job:
         walk = self._walk
-        calls = min(walk.calls + walk.left - 2, 2**62)  # The last two are for the result.
-        return Job(kind, regret, places, calls, walk.run.seconds_left)
+        walk.settle(1)  # So that its calls count from zero.
+        calls = min(walk.left - 2, 2**62)  # The last two are for the result.
+        return Job(kind, regret, places, calls, walk.run.seconds_left, np.zeros(2))
 
     def _rises(self, kind: int) -> Array:
         """What a small change at each place does, with any violation counted far above cost."""
@@ -200,7 +209,8 @@ class Rebuilder(DestroyRepair):
     def rebuild(
         self, solution: Array, size: int, *, destroy: int = 0, repair: int = 0
     ) -> tuple[Array, float]:
-        size, walk = checked_operators(self, size, destroy, repair), self._walk
+        self.check_step(size, destroy, repair)
+        size, walk = int(size), self._walk
         walk.x[:], kind = walk.checked(solution), self._kinds[repair // 2]
         places = self._ranked(destroy, kind)
         if self._shape.kind == SUBSET:

@@ -100,7 +100,7 @@ class Rounds:
         self._heat = _heat(self._walk, solution, self._walker.tabulated)
         self._left = min(self._left, self._heat.most_share)
         short = self._length * self._pace.share_of_move <= SCHEDULE.last_share * (1 - self._began)
-        self._moves = moves or (min(self._length, longest) if short else longest)
+        self._moves = min(moves or (self._length if short else longest), longest)
         stuck = (
             self._start_cost == before and self._moves * self._pace.share_of_move < self._left / 2
         )

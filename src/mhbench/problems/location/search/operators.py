@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mhbench.core.capabilities import Crossover, DestroyRepair, checked_operators
+from mhbench.core.capabilities import Crossover, DestroyRepair
 from mhbench.core.run import Run
 from mhbench.kernels import new_stream
 from mhbench.problems.location.instance import Array
@@ -75,7 +75,8 @@ class CustomerRemoval(_Repairing, DestroyRepair):
     def rebuild(
         self, solution: Array, size: int, *, destroy: int = 0, repair: int = 0
     ) -> tuple[Array, float]:
-        size = min(checked_operators(self, size, destroy, repair), self._customers)
+        self.check_step(size, destroy, repair)
+        size = int(min(size, self._customers))
         solution, step = self._checked(solution), (size, int(destroy), bool(repair))
         cost = rebuild(*self._arrays, solution, step, self._nearest, self._run.seconds_left)
         if math.isnan(cost):
