@@ -93,7 +93,6 @@ def test_problems_take_only_public_names_and_plain_helpers_from_the_core():
         "WrongDelta",
         "capabilities",
         "printable",
-        "checked_operators",
     }
     taken = {
         alias.name

@@ -5,8 +5,6 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, ClassVar
 
-import numpy as np
-
 from mhbench.core.errors import InputError
 from mhbench.core.options import flag_of
 from mhbench.core.suite import Case
@@ -100,6 +98,8 @@ class Problem:
 
         A solution that is a single list needs no more than this.
         """
+        import numpy as np  # Not at the top, since `--help` imports this module.
+
         lists = [value for value in solution.values() if isinstance(value, list)]
         return np.array(lists[0]) if len(lists) == 1 else None
 
