@@ -47,17 +47,16 @@ class Routing(mhbench.EncodedProblem):
 
     @staticmethod
     def objective(x, fleet):
-        distance, best = fleet["distance"], np.full(len(x) + 1, np.inf)
-        best[0] = 0.0
-        for first in range(len(x)):
-            load, length, here = 0, 0.0, len(x)
+        distance, rest = fleet["distance"], np.zeros(len(x) + 1)
+        for first in range(len(x) - 1, -1, -1):
+            load, length, here, rest[first] = 0, 0.0, len(x), np.inf
             for last in range(first, len(x)):
                 load += fleet["demand"][x[last]]
                 if load > fleet["capacity"]:
                     break
                 length, here = length + distance[here, x[last]], x[last]
-                best[last + 1] = min(best[last + 1], best[first] + length + distance[here, len(x)])
-        return best[-1]
+                rest[first] = min(rest[first], length + distance[here, len(x)] + rest[last + 1])
+        return rest[0]
 
 
 class Tour(mhbench.EncodedProblem):
@@ -75,10 +74,9 @@ class Tour(mhbench.EncodedProblem):
 
     @staticmethod
     def insert_delta(x, d, i, j):
-        city, before, after = x[i], x[i - 1], x[(i + 1) % len(x)]
+        p, c, q = x[i - 1], x[i], x[(i + 1) % len(x)]
         a, b = (x[j], x[(j + 1) % len(x)]) if i < j else (x[j - 1], x[j])
-        saved = d[before, city] + d[city, after] - d[before, after]
-        return 0 if city in (a, b) else d[a, city] + d[city, b] - d[a, b] - saved
+        return 0 if c in (a, b) else d[a, c] + d[c, b] - d[a, b] - d[p, c] - d[c, q] + d[p, q]
 
 
 class MaxCut(mhbench.EncodedProblem):

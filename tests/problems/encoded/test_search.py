@@ -4,9 +4,11 @@ import itertools
 
 import numpy as np
 import pytest
+from numba.core.errors import TypingError
 from toy_models import Pairwise, PricedTour, Scored, Tour, cities, in_run, scored
 
 import mhbench
+from mhbench.kernels import kernel
 from mhbench.problems.encoded.search.interactions import Survey, fill
 from mhbench.problems.encoded.search.walking import Walk
 
@@ -105,13 +107,27 @@ def surveyed(instance):
 def test_the_table_gives_the_objective_but_for_a_constant(style, choices):
     for seed in range(4):
         terms = surveyed(instance := terms_of(style, choices, seed))
-        rows, costs = (
-            np.random.default_rng(0).integers(choices, size=(30, 12)),
-            np.empty(12 * choices),
-        )
+        rows = np.random.default_rng(0).integers(choices, size=(30, 12))
+        costs = np.empty(12 * choices)
         assert (
             np.ptp([Pairwise.objective(x, instance) - fill(terms, x, costs) for x in rows]) < 1e-9
         )
+
+
+@kernel
+def untypable(shape, walker, instance):
+    return shape.no_such_field
+
+
+def test_a_kernel_that_cannot_compile_is_not_blamed_on_the_problem():
+    """The search for a table passes over the problem's faults, and would hide this one too."""
+    program = Pairwise().prepare(instance := terms_of("none", 2, 0))
+
+    def probe(run):
+        with pytest.raises(TypingError, match="no_such_field"):
+            Walk(program, run).call(untypable)
+
+    in_run(Pairwise, instance, probe)
 
 
 def test_a_term_in_three_variables_gets_no_table():

@@ -54,10 +54,9 @@ def cross(
             if free[other] and allowed and length < least:
                 chosen, least = other, length
         while by_order and chosen < 0 and cursor < count:
-            chosen, cursor = (
-                b[cursor] if free[b[cursor]] and _is_end(links, b[cursor]) else -1,
-                cursor + 1,
-            )
+            if free[b[cursor]] and _is_end(links, b[cursor]):
+                chosen = b[cursor]
+            cursor += 1
         for other in range(count if chosen < 0 else 0):
             if free[other] and cities.distance[here, other] < least and _is_end(links, other):
                 chosen, least = other, cities.distance[here, other]
@@ -72,10 +71,7 @@ class TourCrossover(mhbench.Crossover):
         self._links = np.zeros((3, self._count, 2), np.int32)
 
     def combine(self, a: Array, b: Array) -> tuple[Array, float]:
-        a, b, child = (
-            checked(a, self._count),
-            checked(b, self._count),
-            np.empty(self._count, np.int32),
-        )
+        a, b = checked(a, self._count), checked(b, self._count)
+        child = np.empty(self._count, np.int32)
         by_order = self._rng.random() < _BY_ORDER
         return child, cross(self._cities, a, b, by_order, self._links, self._stream, child)

@@ -8,6 +8,7 @@ from mhbench.kernels import inline
 from mhbench.kernels.compiling import compiled_like
 from mhbench.kernels.reach import globals_of, reach
 from mhbench.problems.encoded import functions, own
+from mhbench.problems.encoded.pricing import DELTAS
 
 _MOST_KEPT = 32
 _kept: dict[Any, "Joined"] = {}
@@ -28,9 +29,11 @@ class Joined:
             function = getattr(kernel, "py_func", kernel)
             used = globals_of(function)
             changed = {k: new for k, old in used.items() if (new := self._member(old)) is not old}
-            copy = functions.with_globals(function, function.__globals__ | changed)
-            copy = compiled_like(kernel, copy) if self._compiled else copy
-            self._copies[kernel] = copy if changed else kernel
+            copy = kernel
+            if changed:
+                copy = functions.with_globals(function, function.__globals__ | changed)
+                copy = compiled_like(kernel, copy) if self._compiled else copy
+            self._copies[kernel] = copy
         return self._copies[kernel]
 
     def _member(self, value: Any) -> Any:
@@ -54,9 +57,6 @@ def compiled(
     if len(_kept) > _MOST_KEPT:
         del _kept[next(iter(_kept))]
     return joined
-
-
-DELTAS = ("delta", "insert_delta", "reverse_delta")
 
 
 @inline

@@ -94,6 +94,10 @@ def reverse_change(x: Array, instance: Any, first: int, second: int) -> float:
     return own.SIGN * float(own.reverse_delta(x, instance, first, second))
 
 
+DELTAS = {"delta": change, "insert_delta": insert_change, "reverse_delta": reverse_change}
+"""The name of each delta that a problem may have, and the kernel that makes it a change in cost."""
+
+
 @inline
 def evaluate(walker: Walker, instance: Any) -> tuple[float, float]:
     walker.calls[0] += 1

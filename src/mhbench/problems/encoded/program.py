@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numba.core.errors import NumbaError
 
 from mhbench.core import overflow
 from mhbench.core.capabilities import Array
@@ -43,12 +44,9 @@ class Program:
 
     def __init__(self, problem: Any, instance: Any) -> None:
         self.problem, self._original, self.space = problem, instance, problem.space(instance)
-        self.shape, self.name, self._sign = (
-            Shape.of(self.space),
-            type(problem).__name__,
-            sign_of(problem),
-        )
-        names = joining.DELTAS if self.shape.kind == PERMUTATION else ("delta",)
+        self.shape, self.name = Shape.of(self.space), type(problem).__name__
+        self._sign = sign_of(problem)
+        names = pricing.DELTAS if self.shape.kind == PERMUTATION else ("delta",)
         self.deltas = [name for name in names if getattr(problem, name) is not None]
         own = {name: plain(problem, name) for name in ("objective", "violation", *self.deltas)}
         self.constrained = own["violation"] is not no_violation
@@ -93,15 +91,9 @@ class Program:
         if not all(isinstance(function, types.FunctionType) for function in own.values()):
             return "to be compiled, its functions must each be a @staticmethod"
         self.kernels = joining.compiled(own, constants, check_bounds)
-        changes = pricing.change, pricing.insert_change, pricing.reverse_change
-        move = (
-            0,
-            min(
-                1, (self.shape.length if self.shape.kind == PERMUTATION else self.shape.choices) - 1
-            ),
-        )
+        options = self.shape.length if self.shape.kind == PERMUTATION else self.shape.choices
         calls: list[Any] = [(pricing.value, ())]
-        calls += [(f, move) for f, name in zip(changes, joining.DELTAS, strict=True) if name in own]
+        calls += [(pricing.DELTAS[name], (0, min(1, options - 1))) for name in self.deltas]
         for kernel, arguments in calls:
             try:
                 # After an IndexError it has compiled. The search meets that fault, if it matters.
@@ -121,7 +113,8 @@ class Program:
         """What each kind of move takes of this run's budget, where the cheapest takes 1."""
         effort = np.ones(KINDS)
         mixed = self.priced and not set(self.shape.moves()) <= set(self.priced)
-        if mixed and run.evaluations_left > sys.maxsize // 2:
+        only_timed = run.evaluations_left > sys.maxsize // 2  # Other runs must repeat exactly.
+        if mixed and only_timed:
             effort[:], effort[self.priced] = self._saving, 1.0
         return effort
 
@@ -185,6 +178,8 @@ class Program:
         try:
             return self.kernels[kernel](*arguments)
         except Exception as error:
+            if self.is_compiled and isinstance(error, NumbaError):
+                raise  # The problem's functions have compiled, so the fault is not theirs.
             what = f"raised {type(error).__name__}: {str(error)[:200]}"
             if "read-only" in str(error):
                 what = "must work on a copy, and changes x or the instance"

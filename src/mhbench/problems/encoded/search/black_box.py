@@ -8,9 +8,8 @@ from mhbench.core.capabilities import Array, Objective
 from mhbench.core.errors import InputError
 from mhbench.core.run import Run
 from mhbench.kernels import cpu_seconds, kernel
-from mhbench.problems.encoded.joining import DELTAS
 from mhbench.problems.encoded.moves import Shape, copy
-from mhbench.problems.encoded.pricing import Walker, change, insert_change, reverse_change, value
+from mhbench.problems.encoded.pricing import DELTAS, Walker, value
 from mhbench.problems.encoded.program import Program
 from mhbench.problems.encoded.search.cooling import next_look
 from mhbench.problems.encoded.search.walking import Walk
@@ -49,7 +48,7 @@ class BlackBox(Objective):
             self.function_is_compiled, self.data = True, program.instance
             self.function = program.kernels[function]
             offered = () if program.constrained else program.deltas
-            for name, priced in zip(DELTAS, (change, insert_change, reverse_change), strict=True):
+            for name, priced in DELTAS.items():
                 setattr(self, name, program.kernels[priced] if name in offered else None)
 
     def evaluate(self, solution: Array) -> tuple[float, float]:

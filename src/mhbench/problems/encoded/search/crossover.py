@@ -36,14 +36,8 @@ def _locate(values: Array, places: Array) -> None:
 @kernel
 def order_crossover(family: Family) -> None:
     """A stretch of one parent is put in the other's order, which keeps every shared precedence."""
-    a, b, child, (inside, _, _), stream = (
-        family.a,
-        family.b,
-        family.child,
-        _rows(family),
-        family.stream,
-    )
-    low, high = below(stream, len(a) + 1), below(stream, len(a) + 1)
+    a, b, child, (inside, _, _) = family.a, family.b, family.child, _rows(family)
+    low, high = below(family.stream, len(a) + 1), below(family.stream, len(a) + 1)
     low, high = min(low, high), max(low, high)
     for place in range(len(a)):
         child[place], inside[a[place]] = a[place], low <= place < high

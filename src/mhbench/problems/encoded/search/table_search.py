@@ -50,11 +50,8 @@ def _set(terms: Terms, state: State, place: int, choice: int, total: float) -> f
 def anneal_table(terms: Terms, state: State, stretch: Stretch) -> int:
     """Take the places in turn, which mixes faster than drawing them. Returns the moves tried."""
     x, costs, stream = state.x, state.costs, state.stream
-    choices, total, temperature = (
-        len(costs) // len(x),
-        fill(terms, x, costs),
-        state.scales[TEMPERATURE],
-    )
+    choices, total = len(costs) // len(x), fill(terms, x, costs)
+    temperature = state.scales[TEMPERATURE]
     started, look, step, place = cpu_seconds(), 0.0, 0, below(stream, len(x))
     while step < stretch.moves and look >= 0:
         worsening, chances, block = 0.0, 0.0, min(stretch.block, stretch.moves - step)
@@ -131,9 +128,8 @@ class TableWalk:
 
     def melted_share(self) -> float:
         state, span = self._state, self._walk.program.typical_cost - self.best_cost
-        return (
-            (fill(self._terms, state.x, state.costs) - state.lowest[0]) / span if span > 0 else 1.0
-        )
+        above_best = fill(self._terms, state.x, state.costs) - state.lowest[0]
+        return above_best / span if span > 0 else 1.0
 
     def begin(self, solution: Array) -> None:
         state, self.best_cost = self._state, self._walk.cost(solution)

@@ -32,21 +32,16 @@ class Walk:
         return self.program.run(kernel, self.x, *first, *arguments)
 
     @property
-    def calls(self) -> int:
-        """The evaluations made since the last `settle`."""
-        return int(self._calls[0])
-
-    @property
     def left(self) -> int:
         """How many more evaluations may be made."""
-        return max(0, self._tally.left - self.calls)
+        return max(0, self._tally.left - int(self._calls[0]))
 
     def charge(self, evaluations: int) -> None:
         self._calls += evaluations
 
     def settle(self, returned: int) -> None:
         """Count the evaluations made, less one for each result, which the algorithm counts."""
-        calls, self._calls[0] = self.calls, 0
+        calls, self._calls[0] = int(self._calls[0]), 0
         self._tally.add(calls, returned)
 
     def checked(self, solution: Array) -> Array:

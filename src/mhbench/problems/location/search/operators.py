@@ -18,10 +18,8 @@ from mhbench.problems.location.search.site_search import SiteSearch
 class _Repairing:
     def __init__(self, prepared: Prepared, run: Run) -> None:
         self._run, (self._customers, sites) = run, prepared.shape
-        self._split, self._nearest = (
-            prepared.model.split,
-            prepared.by_site and not prepared.capacitated,
-        )
+        self._split = prepared.model.split
+        self._nearest = prepared.by_site and not prepared.capacitated
         self._length = self._customers + sites * self._split
         self._search = AssignmentSearch(prepared, run)
         self._sites = SiteSearch(prepared, run) if prepared.by_site else None
