@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import mhbench
-from mhbench.problems.encoded import products  # noqa: F401
+from mhbench.problems.encoded import ordinary_numpy  # noqa: F401
 
 RNG = np.random.default_rng(0)
 DATA = {"w": RNG.normal(size=6), "Q": RNG.integers(-9, 9, (6, 6)), "name": "left out"}
@@ -33,12 +33,14 @@ def probe(run):
         lambda x, d: d["w"] @ x + x @ d["Q"] @ x * d["a key"],
         lambda x, d: np.dot(d["w"], x) + x.dot(d["Q"].T).dot(d["w"]) - np.matmul(x == 1, d["w"]),
         lambda x, d: (d["more"]["half"] @ d["Q"] @ x).sum() - d["w"] @ d["w"] * x[0],
+        lambda x, d: float(x.any()) - 3 * float(x[0] > x[1]),
+        lambda x, d: x.sum() != 2,
     ],
 )
 def test_products_and_dictionaries_compile(objective):
     run = mhbench.solve(problem(objective), DATA, probe)
     best = min(objective(np.array(x), DATA) for x in itertools.product((0, 1), repeat=6))
-    assert (run.objective, run.notes) == (pytest.approx(best), ["True"])
+    assert (run.objective, run.notes) == (pytest.approx(float(best)), ["True"])
 
 
 @pytest.mark.parametrize(
@@ -54,6 +56,11 @@ def test_a_product_has_numpys_value_and_type(kinds):
         assert np.ndim(found) == 0 or found.dtype == (a @ b).dtype
     with pytest.raises(ValueError, match="shapes"):
         product(a, b[:3])
+
+
+def test_an_instance_that_is_not_read_is_not_blamed(capsys):
+    mhbench.solve(problem(lambda x, d: np.einsum("i,i", x, x)), {}, probe)
+    assert "write it with @" in capsys.readouterr().err
 
 
 def test_an_instance_that_is_not_read_need_not_be_compilable():

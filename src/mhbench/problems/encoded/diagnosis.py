@@ -62,6 +62,7 @@ def _places(message: str, functions: list[Any]) -> Iterator[tuple[Any, int]]:
 
 
 def _remedy(line: str, function: Any, instance: Any) -> str:
+    line = re.sub(r"(def \w+\(.*?\)|lambda\b.*?):", "", line)  # Naming an argument is not using it.
     words = set(re.findall(r"\w+", line))
     for name, part in _left_out(instance):
         if name in words or (not words.isdisjoint(function.__code__.co_varnames[1:2]) and not name):

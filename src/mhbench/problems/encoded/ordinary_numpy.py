@@ -1,4 +1,7 @@
-"""Teaches numba NumPy's products of arrays of any types. Its own take only floats of one type."""
+"""Teaches numba ordinary NumPy that it lacks: products of arrays of any types, and `float(True)`.
+
+Its own products take only floats of one type.
+"""
 
 import operator
 from typing import Any
@@ -61,6 +64,11 @@ def _by_operator(a: Any, b: Any) -> Any:
     return (lambda a, b: a @ b) if both else None
 
 
+def _truth_as_float(truth: Any) -> Any:
+    return (lambda truth: 1.0 if truth else 0.0) if isinstance(truth, types.Boolean) else None
+
+
+overload(float, strict=False)(_truth_as_float)
 overload(operator.matmul, jit_options=_OPTIONS, strict=False)(_product)
 overload(np.dot, jit_options=_OPTIONS, strict=False)(_product)
 overload(np.matmul, jit_options=_OPTIONS, strict=False)(_by_operator)
