@@ -9,7 +9,9 @@ from toy_models import Pairwise, PricedTour, Scored, Tour, cities, in_run, score
 
 import mhbench
 from mhbench.kernels import kernel
+from mhbench.problems.encoded.moves import INSERT, KINDS, REVERSE, SWAP
 from mhbench.problems.encoded.search.interactions import Survey, fill
+from mhbench.problems.encoded.search.proposals import Mix, reweigh
 from mhbench.problems.encoded.search.walking import Walk
 
 
@@ -65,6 +67,19 @@ def test_a_delta_switches_off_no_move(priced):
         for x in (Tour, priced)
     )
     assert own <= 1.015 * plain
+
+
+@pytest.mark.parametrize("saving", [4, 100])
+def test_a_delta_takes_no_time_from_the_other_kinds_of_move(saving):
+    """If quick swaps crowd out reversals, a tour comes out 3 % longer with a delta than without."""
+    kinds, shares = np.array([SWAP, INSERT, REVERSE]), []
+    for slow in (1, saving):
+        mix = Mix.new(kinds, np.where(np.arange(KINDS) == SWAP, 1.0, slow))
+        mix.tried[kinds], mix.taken[kinds] = 100_000, [1200, 1500, 1800]
+        reweigh(mix)
+        shares.append(mix.weights * mix.effort[kinds])
+    assert shares[1] == pytest.approx(shares[0], rel=0.01)
+    assert shares[1].argmax() == 2
 
 
 @pytest.mark.parametrize("algorithm", [None, "sa"])

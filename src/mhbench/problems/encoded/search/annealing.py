@@ -23,6 +23,7 @@ from mhbench.problems.encoded.search.proposals import (
     Mix,
     Sweep,
     brings_in,
+    credit,
     locate,
     next_change,
     next_pair,
@@ -125,8 +126,7 @@ def anneal(
                 make(x, move)
                 if paired:
                     locate(sweep, x, min(move[1], move[2]), max(move[1], move[2]))
-                changed = new_cost != cost or new_violation != violation
-                mix.taken[kind] += 1.0 if changed else MOVES.neutral_credit
+                credit(mix, move, new_cost != cost or new_violation != violation)
                 cost, violation = new_cost, new_violation
                 if is_better(cost, violation, values[BEST_COST], values[BEST_VIOLATION]):
                     values[BEST_COST], values[BEST_VIOLATION], idle = cost, violation, 0

@@ -95,7 +95,7 @@ class ControlParams(NamedTuple):
 
 
 class MoveParams(NamedTuple):
-    """Each kind of move gets effort by a power of its acceptances for their effort."""
+    """Each kind of move gets effort by a power of its rate of acceptance."""
 
     power: int = 4
     """A kind that is accepted half as often as the best gets a sixteenth of its effort."""
@@ -110,6 +110,9 @@ class MoveParams(NamedTuple):
     """Every kind keeps some chance to prove itself."""
     neutral_credit: float = 0.02
     """A move that changes nothing is always accepted, and counts for only this much."""
+    shared_credit: float = 0.3
+    """Every kind can swap two neighbours in a permutation. If only some kinds have a delta, that
+    counts for this much, or a slow kind would earn time for what a quick one does."""
 
 
 class ItemParams(NamedTuple):

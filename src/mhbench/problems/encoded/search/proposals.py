@@ -37,17 +37,29 @@ class Mix(NamedTuple):
 
 @subroutine
 def reweigh(mix: Mix) -> None:
-    """Give each kind of move more of the effort, the more it has had accepted for its effort."""
+    """Give each kind of move more of the effort, the more often it has been accepted.
+
+    A kind earns no share by being quick, so a delta takes no effort from the other kinds. If it
+    did, quick swaps would crowd out the reversals that a tour needs.
+    """
     best = 0.0
     for place, kind in enumerate(mix.kinds):
         mix.tried[kind] *= MOVES.decay
         mix.taken[kind] *= MOVES.decay
-        taken = (mix.taken[kind] + MOVES.prior_taken) / (mix.tried[kind] + MOVES.prior_tried)
-        mix.weights[place] = taken / mix.effort[kind]
+        prior = MOVES.prior_taken / mix.effort[kind]  # A slow kind gets few tries to outweigh it.
+        mix.weights[place] = (mix.taken[kind] + prior) / (mix.tried[kind] + MOVES.prior_tried)
         best = max(best, mix.weights[place])
     for place, kind in enumerate(mix.kinds):
         share = (mix.weights[place] / best) ** MOVES.power + MOVES.least_weight
         mix.weights[place] = share / mix.effort[kind]
+
+
+@inline
+def credit(mix: Mix, move: Any, changed: bool) -> None:
+    """Count an accepted move for its kind. It has `changed` the cost or the violation, or not."""
+    uneven = mix.effort[SWAP] + mix.effort[INSERT] + mix.effort[REVERSE] > 3.0
+    worth = MOVES.shared_credit if uneven and abs(move[1] - move[2]) == 1 else 1.0
+    mix.taken[move[0]] += worth if changed else MOVES.neutral_credit
 
 
 @inline
