@@ -57,16 +57,17 @@ class SwapPriced(Tour):
         return sum([d[y[k - 1], y[k]] - d[x[k - 1], x[k]] for k in range(len(x))])
 
 
+@pytest.mark.parametrize(("algorithm", "noise"), [(None, 0.015), ("sa", 0.03), ("tabu", 0.05)])
 @pytest.mark.parametrize("priced", [SwapPriced, PricedTour])
-def test_a_delta_switches_off_no_move(priced):
+def test_a_delta_switches_off_no_move(priced, algorithm, noise):
     """By swaps alone, tours come out over a fifth longer."""
-    plain, own = (
-        np.mean(
-            [mhbench.solve(x, cities(60), evaluations=200_000, seed=s).objective for s in range(3)]
-        )
-        for x in (Tour, priced)
-    )
-    assert own <= 1.015 * plain
+
+    def mean_length(problem):
+        options = {"algorithm": algorithm, "evaluations": 200_000}
+        runs = [mhbench.solve(problem, cities(60), seed=seed, **options) for seed in range(3)]
+        return np.mean([run.objective for run in runs])
+
+    assert mean_length(priced) <= (1 + noise) * mean_length(Tour)
 
 
 @pytest.mark.parametrize("saving", [4, 100])

@@ -13,8 +13,8 @@ import mhbench
 from mhbench.kernels import below, inline, new_stream
 
 SWAP, SET, INSERT, REVERSE = range(4)
-_SLICE = 0.01
-"""The share of the budget that one call of a kernel takes, between two reports."""
+_SLICE = 0.002
+"""The share of the budget that each kind of move takes at a turn, with a delta or without."""
 
 
 class Walk(NamedTuple):
@@ -105,19 +105,22 @@ def search(
         }
     elif getattr(space, "size", None) is not None:
         deltas = {SWAP: None}
-    priced = [kind for kind, delta in deltas.items() if delta is not None]
     x, costs = np.array(run.best, np.int64), np.full(2, run.best_cost)
     choices = getattr(space, "choices", 2)
     walk = Walk(x, x.copy(), costs, np.array(list(deltas)), choices, new_stream(run.rng))
-    turns = [(deltas[kind], walk._replace(kinds=np.array([kind]))) for kind in priced]
-    count = 1
+    # A kernel takes one delta, so each has its own turn. The kinds with none share a turn.
+    turns = {delta: [k for k in deltas if deltas[k] is delta] for delta in deltas.values()}
+    counts = dict.fromkeys(turns, 1)
     while not run.done:
-        for delta, own in turns or [(None, walk)]:
-            before, most = run.progress, min(count * unit, run.evaluations_left - 1)
+        for delta, kinds in turns.items():
+            before, most = run.progress, min(counts[delta] * unit, run.evaluations_left - 1)
+            own = walk._replace(kinds=np.array(kinds))
             advance(objective.function, delta, objective.data, own, most, *settings())
             run.count(most)
-            believed, (cost, violation) = costs[1], objective.evaluate(walk.best)
-            costs[1] = run.report(walk.best, math.inf if violation > 0 else cost)
+            if (believed := costs[1]) < run.best_cost or not most:
+                cost, violation = objective.evaluate(walk.best)
+                costs[1] = run.report(walk.best, math.inf if violation > 0 else cost)
             if not math.isclose(believed, costs[1], rel_tol=1e-9, abs_tol=1e-9) or run.done:
                 return
-            count = int(count * min(4.0, _SLICE / (run.progress - before + 1e-9))) + 1
+            growth = _SLICE * len(kinds) / (run.progress - before + 1e-9)
+            counts[delta] = int(counts[delta] * min(4.0, growth)) + 1
