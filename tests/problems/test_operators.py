@@ -11,6 +11,7 @@ from toy_models import SPACES, Limited, Scored, in_run, scored
 
 import mhbench
 from mhbench.plugin_tools.probes import probe_operators
+from mhbench.problems.location.instance import Network
 
 
 def solutions(run, count=8):
@@ -142,3 +143,20 @@ def test_the_checker_catches_an_operator_that_miscosts():
 
     with pytest.raises(AssertionError, match=r"Crossover\.combine gave the cost"):
         mhbench.check_plugin(Mine)
+
+
+@pytest.mark.parametrize("algorithm", ["ils", "sa", "tabu", "alns", "alns-package"])
+@pytest.mark.parametrize("seed", [15, 18, 28, 29])
+def test_a_search_from_one_solution_builds_another_if_the_greedy_one_fails(algorithm, seed):
+    rng = np.random.default_rng(seed)
+    sites, customers = (rng.random((count, 2)) @ [1, 1j] for count in (20, 60))
+    distance = 100 * abs(sites[:, None] - customers)
+    network = Network(
+        cost=np.where(distance > 35, np.inf, distance),
+        fixed_cost=1.0 * rng.integers(500, 4000, 20),
+        demand=1.0 * rng.integers(10, 50, 60),
+        capacity=1.0 * rng.integers(250, 400, 20),
+        open_sites=(7, 7),
+    )
+    assert mhbench.solve("cflp", network, "greedy").status == "no_solution"
+    assert mhbench.solve("cflp", network, algorithm, evaluations=500).status == "ok"

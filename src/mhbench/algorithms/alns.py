@@ -3,10 +3,14 @@
 import math
 import random
 
+import numpy as np
+
 import mhbench
 
 _BEST, _BETTER, _ACCEPTED, _LEAST = 33.0, 9.0, 3.0, 0.3
 """The scores of a step. Even one that fails has some, so that no operator dies out."""
+_AFRESH = 0.2
+"""Until a solution is feasible, this share of the steps build a new one."""
 
 
 class AdaptiveLargeNeighbourhoodSearch(mhbench.Algorithm):
@@ -35,14 +39,19 @@ class AdaptiveLargeNeighbourhoodSearch(mhbench.Algorithm):
     learning: bool = mhbench.param(True, tune=False, help="With false the weights never change")
 
     def solve(self, run: mhbench.Run) -> None:
-        operators, rng = run.use(mhbench.DestroyRepair), run.rng
+        builder, operators = run.use(mhbench.Construction), run.use(mhbench.DestroyRepair)
+        rng = run.rng
         draw = random.Random(rng.random()).choices  # Many times quicker than NumPy's.
         descends = self.local_search and run.offers(mhbench.LocalSearch)
         search = run.use(mhbench.LocalSearch) if descends else None
         weights = [1.0] * len(operators.destroyers), [1.0] * len(operators.repairers)
-        first = run.use(mhbench.Construction).greedy() if run.start is None else (run.start, None)
+        first = builder.greedy() if run.start is None else (run.start, None)
         current, cost, typical = first[0], run.report(*first), 0.0
         while not run.done:
+            if cost == math.inf and rng.random() < _AFRESH:
+                [current], [cost] = builder.build(np.ones(builder.shape), 1, q0=0.5)
+                run.report(current, cost)
+                continue
             chosen = [draw(range(len(own)), own)[0] for own in weights]
             size = 1 + int(rng.random() * min(self.size, len(current)))
             found, value = operators.rebuild(current, size, destroy=chosen[0], repair=chosen[1])

@@ -4,6 +4,8 @@ import importlib
 from functools import partial, wraps
 from typing import Any, NamedTuple
 
+import numpy as np
+
 import mhbench
 
 
@@ -13,6 +15,17 @@ class State(NamedTuple):
 
     def objective(self) -> float:
         return self.cost
+
+
+def _first_state(run: mhbench.Run) -> State:
+    """If the greedy solution breaks a rule, a tenth of the budget may go to building others."""
+    builder = run.use(mhbench.Construction)
+    solution, given = builder.greedy() if run.start is None else (run.start, None)
+    cost = run.report(solution, given)
+    while cost == np.inf and run.progress < 0.1:
+        [solution], [cost] = builder.build(np.ones(builder.shape), 1, q0=0.5)
+        run.report(solution, cost)
+    return State(solution, cost)
 
 
 class AlnsPackage(mhbench.Algorithm):
@@ -60,9 +73,8 @@ class AlnsPackage(mhbench.Algorithm):
         for place, name in enumerate(operators.repairers):
             search.add_repair_operator(wraps(repair)(partial(repair, place)), name)
         counts = len(operators.destroyers), len(operators.repairers)
-        first = run.use(mhbench.Construction).greedy() if run.start is None else (run.start, None)
         search.iterate(
-            State(first[0], run.report(*first)),
+            _first_state(run),
             RouletteWheel([33, 9, 3, 0.3], self.decay, *counts),
             LateAcceptanceHillClimbing(self.lookback, greedy=True),
             lambda *_: run.done,

@@ -143,10 +143,16 @@ class SiteMoves(Neighbourhood):
 
     def __init__(self, prepared: Prepared, run: Run) -> None:
         self._prepared, self._run, self._search = prepared, run, SiteSearch(prepared, run)
+        self._greedy_failed = False
 
     def start(self, solution: Array | None = None) -> float:
         if solution is None:
-            solution = AntConstruction(self._prepared, self._run).greedy()[0]
+            ants = AntConstruction(self._prepared, self._run)
+            if self._greedy_failed:
+                solution = ants.build(np.ones(ants.shape), 1, q0=0.5)[0][0]
+            else:
+                solution, cost = ants.greedy()
+                self._greedy_failed = cost == math.inf
         return self._become(*self._search.complete(self._search.used(np.asarray(solution))))
 
     def _become(self, solution: Array, cost: float) -> float:
