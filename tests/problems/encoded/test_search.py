@@ -57,17 +57,30 @@ class SwapPriced(Tour):
         return sum([d[y[k - 1], y[k]] - d[x[k - 1], x[k]] for k in range(len(x))])
 
 
-@pytest.mark.parametrize(("algorithm", "noise"), [(None, 0.015), ("sa", 0.03), ("tabu", 0.05)])
 @pytest.mark.parametrize("priced", [SwapPriced, PricedTour])
-def test_a_delta_switches_off_no_move(priced, algorithm, noise):
+def test_a_delta_switches_off_no_move(priced):
     """By swaps alone, tours come out over a fifth longer."""
 
     def mean_length(problem):
-        options = {"algorithm": algorithm, "evaluations": 200_000}
-        runs = [mhbench.solve(problem, cities(60), seed=seed, **options) for seed in range(3)]
+        runs = [mhbench.solve(problem, cities(60), evaluations=200_000, seed=s) for s in range(3)]
         return np.mean([run.objective for run in runs])
 
-    assert mean_length(priced) <= (1 + noise) * mean_length(Tour)
+    assert mean_length(priced) <= 1.015 * mean_length(Tour)
+
+
+class Unpriced(Pairwise):
+    delta = None
+
+
+@pytest.mark.parametrize("algorithm", ["sa", "tabu"])
+def test_a_delta_switches_off_no_move_of_the_compiled_examples(algorithm):
+    tours = np.round(1000 * cities(60))
+    clashes = terms_of("clashes", 3, 0, places=60)
+    for plain, priced, instance in (Tour, SwapPriced, tours), (Unpriced, Pairwise, clashes):
+        start = mhbench.solve(plain, instance, "greedy:local_search=false")
+        options = {"algorithm": algorithm, "evaluations": 20_000, "start": start}
+        without, with_one = (mhbench.solve(x, instance, **options) for x in (plain, priced))
+        assert with_one.objective <= 1.03 * without.objective < start.objective
 
 
 @pytest.mark.parametrize("saving", [4, 100])

@@ -16,11 +16,18 @@ _LARGEST_BATCH = 256
 
 @kernel
 def anneal(
-    function: Any, delta: Any, data: Any, walk: Walk, count: int, temperature: float
+    function: Any,
+    delta: Any,
+    insert: Any,
+    reverse: Any,
+    data: Any,
+    walk: Walk,
+    count: int,
+    temperature: float,
 ) -> None:
     for _ in range(count):
         move = draw(walk)
-        cost = price(function, delta, data, walk, move)
+        cost = price(function, delta, insert, reverse, data, walk, move)
         rise = (cost - walk.costs[0]) / temperature
         if rise <= 0 or (rise < 30 and uniform(walk.stream) < math.exp(-rise)):
             take(walk, move, cost)

@@ -13,15 +13,17 @@ import mhbench
 from mhbench.kernels import below, inline, new_stream
 
 SWAP, SET, INSERT, REVERSE = range(4)
-_SLICE = 0.002
-"""The share of the budget that each kind of move takes at a turn, with a delta or without."""
+_SLICE = 0.005
+"""The share of the budget that one call of a kernel takes, between two reports."""
+_MOST_SAVING = 1000
 
 
 class Walk(NamedTuple):
     x: Any
     best: Any
     costs: Any  # Of `x` and of `best`.
-    kinds: Any  # The kinds of move to draw.
+    kinds: Any  # The kinds of move to draw. One that is listed twice is drawn twice as often.
+    priced: int  # The kind that `delta` prices.
     choices: int
     stream: Any
 
@@ -60,10 +62,17 @@ def make(x: Any, move: tuple[int, int, int]) -> tuple[int, int, int]:
 
 
 @inline
-def price(function: Any, delta: Any, data: Any, walk: Walk, move: tuple[int, int, int]) -> float:
-    """The cost after a move, which is infinite if it breaks a rule."""
-    if delta is not None:
-        return walk.costs[0] + delta(walk.x, data, move[1], move[2])
+def price(
+    function: Any, delta: Any, insert: Any, reverse: Any, data: Any, walk: Walk, move: Any
+) -> float:
+    """The cost after a move, which is infinite if it breaks a rule. Each delta may be None."""
+    kind, i, j = move
+    if delta is not None and kind == walk.priced:
+        return walk.costs[0] + delta(walk.x, data, i, j)
+    if insert is not None and kind == INSERT:
+        return walk.costs[0] + insert(walk.x, data, i, j)
+    if reverse is not None and kind == REVERSE:
+        return walk.costs[0] + reverse(walk.x, data, i, j)
     back = make(walk.x, move)
     cost, violation = function(walk.x, data)
     make(walk.x, back)
@@ -90,37 +99,51 @@ def search(
     settings: Callable[[], tuple[Any, ...]],
     unit: int = 1,
 ) -> None:
-    """Have `advance(function, delta, data, walk, count, *settings())` search on from the best.
+    """Search on from the best, by calls of a kernel that makes `count` evaluations:
 
-    Each call makes `count` evaluations, which is a multiple of `unit` while the budget allows. This
-    ends early if a delta has led it astray, so that `Neighbourhood` can find the move at fault.
+        advance(function, delta, insert_delta, reverse_delta, data, walk, count, *settings())
+
+    `count` is a multiple of `unit` while the budget allows. This ends early if a delta has led it
+    astray, so that `Neighbourhood` can find the move at fault.
     """
     objective = run.use(mhbench.Objective)
-    space, deltas = objective.space, {SET: objective.delta, SWAP: None}
+    space, deltas = (
+        objective.space,
+        (objective.delta, objective.insert_delta, objective.reverse_delta),
+    )
     if isinstance(space, mhbench.Permutation):
-        deltas = {
-            REVERSE: objective.reverse_delta,
-            INSERT: objective.insert_delta,
-            SWAP: objective.delta,
-        }
-    elif getattr(space, "size", None) is not None:
-        deltas = {SWAP: None}
+        priced, offered = SWAP, dict(zip((SWAP, INSERT, REVERSE), deltas, strict=True))
+    elif getattr(space, "size", None) is None:
+        priced, offered = SET, {SET: objective.delta, SWAP: None}
+    else:
+        priced, offered = SET, {SWAP: None}
     x, costs = np.array(run.best, np.int64), np.full(2, run.best_cost)
     choices = getattr(space, "choices", 2)
-    walk = Walk(x, x.copy(), costs, np.array(list(deltas)), choices, new_stream(run.rng))
-    # A kernel takes one delta, so each has its own turn. The kinds with none share a turn.
-    turns = {delta: [k for k in deltas if deltas[k] is delta] for delta in deltas.values()}
-    counts = dict.fromkeys(turns, 1)
-    while not run.done:
-        for delta, kinds in turns.items():
-            before, most = run.progress, min(counts[delta] * unit, run.evaluations_left - 1)
-            own = walk._replace(kinds=np.array(kinds))
-            advance(objective.function, delta, objective.data, own, most, *settings())
+    walk = Walk(x, x.copy(), costs, None, priced, choices, new_stream(run.rng))
+
+    def go_on(kinds: list[int], share: float) -> float:
+        """Search for a share of the budget, and return the share that one move takes."""
+        own, until = walk._replace(kinds=np.array(kinds)), run.progress + share
+        count, pace = 1, 1.0
+        while not run.done and (before := run.progress) < until:
+            affordable = int(0.9 * (1 - before) / pace) + 1
+            most = min(count * unit, affordable, run.evaluations_left - 1)
+            advance(objective.function, *deltas, objective.data, own, most, *settings())
             run.count(most)
             if (believed := costs[1]) < run.best_cost or not most:
                 cost, violation = objective.evaluate(walk.best)
                 costs[1] = run.report(walk.best, math.inf if violation > 0 else cost)
-            if not math.isclose(believed, costs[1], rel_tol=1e-9, abs_tol=1e-9) or run.done:
-                return
-            growth = _SLICE * len(kinds) / (run.progress - before + 1e-9)
-            counts[delta] = int(counts[delta] * min(4.0, growth)) + 1
+            if not math.isclose(believed, costs[1], rel_tol=1e-9, abs_tol=1e-9):
+                break
+            spent = run.progress - before + 1e-9
+            count, pace = int(count * min(4.0, _SLICE / spent)) + 1, spent / max(1, most)
+        return pace
+
+    kinds = list(offered)
+    quick = [kind for kind in kinds if offered[kind] is not None]
+    slow = [kind for kind in kinds if offered[kind] is None]
+    if quick and slow and run.evaluations_left > 2**62:
+        # Time is the only budget. Each kind gets as much of it as it would with no delta.
+        saving = go_on(slow, 2 * _SLICE) / go_on(quick, 2 * _SLICE)
+        kinds += quick * (round(min(saving, _MOST_SAVING)) - 1)
+    go_on(kinds, math.inf)

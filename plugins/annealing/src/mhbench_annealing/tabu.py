@@ -15,7 +15,15 @@ from mhbench_annealing.start import start
 
 @kernel
 def steps(
-    function: Any, delta: Any, data: Any, walk: Walk, count: int, rule: tuple[int, int], tabu: Any
+    function: Any,
+    delta: Any,
+    insert: Any,
+    reverse: Any,
+    data: Any,
+    walk: Walk,
+    count: int,
+    rule: tuple[int, int],
+    tabu: Any,
 ) -> None:
     """`tabu` has the step at which each place is free again, and last the number of steps made."""
     sample, tenure = rule
@@ -24,7 +32,7 @@ def steps(
         chosen, lowest = (SET, 0, 0), math.inf
         for _ in range(min(sample, count - made)):
             kind, i, j = move = draw(walk)
-            cost = price(function, delta, data, walk, move)
+            cost = price(function, delta, insert, reverse, data, walk, move)
             free = max(tabu[i], tabu[i if kind == SET else j]) <= tabu[-1]
             if cost < lowest and (free or cost < walk.costs[1]):
                 chosen, lowest = move, cost
