@@ -81,6 +81,9 @@ def helper(x, matrix):
         (lambda x, d: d["rows"][x[0]][0], "the instance's rows is a list"),
         (lambda x, d: TABLE.get(x[0], 0), "the global TABLE is a dict"),
         (lambda x, d: d.get("w") @ x, "keys that are spelt out"),
+        (lambda x, d: any(d["Q"] @ x > 3), "np.any"),
+        (lambda x, d: np.linalg.norm(x - d["Q"][0]), "astype(np.float64)"),
+        (lambda x, d: np.clip(x.sum() - 3, 0, None), "min and max"),
         (lambda x, d: len(inspect.getmro(int)), "loops, arrays and numbers"),
     ],
 )
