@@ -5,19 +5,25 @@ from typing import Any
 
 import numba
 
-_LATEST = 0
-"""Stands in where an objective has a `data` of its own, which is then no key."""
 _objectives: "weakref.WeakValueDictionary[int, Any]" = weakref.WeakValueDictionary()
 
 
 def data_for(objective: Any) -> int:
     """What `function` needs, to call this object's `evaluate`."""
-    _objectives[id(objective)] = _objectives[_LATEST] = objective
+    _objectives[id(objective)] = objective
     return id(objective)
 
 
-def _evaluate(x: Any, data: Any) -> tuple[float, float]:
-    key = data if isinstance(data, int) and data in _objectives else _LATEST
+def function_for(objective: Any) -> Any:
+    """An object with a `data` of its own gets a function of its own, which costs a compilation."""
+    key = data_for(objective)
+    if isinstance(objective.data, int) and objective.data == key:
+        return function
+    own = numba.njit(_nrt=True)(lambda x, data: function(x, key))
+    return vars(objective).setdefault("function", own)
+
+
+def _evaluate(x: Any, key: int) -> tuple[float, float]:
     cost, violation = _objectives[key].evaluate(x)
     return float(cost), float(violation)
 

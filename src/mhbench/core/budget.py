@@ -28,7 +28,7 @@ class Budget:
             time = usual
         if target is not None:
             number = isinstance(target, numbers.Real) and not isinstance(target, bool)
-            if not number or not abs(float(target)) < 1e300:
+            if not number or not abs(target if isinstance(target, int) else float(target)) < 1e300:
                 raise InputError(f"target must be a finite number, not {target!r}")
             target = float(target) + 0.0
         return cls(None if time is None else positive("time", time), evaluations, target)

@@ -173,7 +173,8 @@ class Objective(ABC):
         run, values = vars(self)[RUN_OF_OBJECTIVE], np.full((2, len(rows)), np.inf)
         for place, row in enumerate(rows):
             if not run.evaluations_left or not run.seconds_left:
-                run.count(place == run.evaluations_left == 0)  # This ends a loop that has no end.
+                if not place and not run.evaluations_left:
+                    run.count(1)  # This ends a loop that has no end.
                 break
             cost, violation = values[:, place] = self.evaluate(np.asarray(row))
             run.report(row, np.inf if violation > 0 else cost)
@@ -184,11 +185,10 @@ class Objective(ABC):
         if name in ("function", "data"):
             from mhbench.core import bridge
 
-            data = bridge.data_for(self)
-            return data if name == "data" else bridge.function
+            return bridge.data_for(self) if name == "data" else bridge.function_for(self)
         if name in ("function_is_compiled", "delta", "insert_delta", "reverse_delta"):
             return False if name == "function_is_compiled" else None
-        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        return object.__getattribute__(self, name)  # It raises, in a property's own words if any.
 
 
 RUN_OF_OBJECTIVE = "mhbench run"

@@ -25,7 +25,8 @@ def read_start(given: Any) -> Any:
         given = given["solution"]
     if isinstance(given, Mapping):
         return dict(given)
-    if isinstance(given, list | tuple | range | np.ndarray) and all(map(_is_number, given)):
+    listed = isinstance(given, list | tuple | range) or getattr(given, "ndim", 0) == 1
+    if listed and all(map(_is_number, given)):
         return np.array(given)
     raise InputError(
         "a start must be a solution in its JSON form, a list of numbers or a run, "

@@ -141,7 +141,9 @@ def test_a_released_dataclass_keeps_its_fields_and_still_gets_a_function():
             return self.data @ x, 0.0
 
     own = Fields(np.arange(3), mhbench.Subset(3))
-    assert own.function(np.ones(3, int), own.data) == (3, 0)
+    other = Fields(np.full(3, 10), own.space)
+    functions = [(x.function, x.data) for x in (own, other)]
+    assert [f(np.ones(3, int), data) for f, data in functions] == [(3, 0), (30, 0)]
     assert not hasattr(own, "other")
 
 
