@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from helpers import Guess
 from networks import PROBLEMS, awkward_network
+from toy_models import Tour, cities
 
 import mhbench
 
@@ -36,7 +37,7 @@ def test_a_run_ends_at_its_target(problem, target):
     assert "target" not in mhbench.solve(problem, 0, countdown).to_dict()["budget"]
 
 
-@pytest.mark.parametrize("target", [np.nan, np.inf, "low", True])
+@pytest.mark.parametrize("target", [np.nan, np.inf, "low", True, 2**1100], ids=lambda x: str(x)[:5])
 def test_a_target_must_be_a_number(target):
     with pytest.raises(mhbench.InputError, match="target must be a finite number"):
         mhbench.solve(Guess, 0, countdown, target=target)
@@ -158,3 +159,33 @@ def test_the_command_starts_from_what_it_printed(cli, tmp_path):
     assert "run.csv is not JSON" in cli(command, "run.csv", status=2).stderr
     (tmp_path / "bad.json").write_text('{"assignment": [0]}')
     assert "not a feasible solution" in cli(command, "bad.json", status=2).stderr
+
+
+def marks(run):
+    run.report([run.instance + 50])
+    for miss in (40, 45, 30, 10):
+        run.count(10)
+        run.add_note(f"{miss} {run.mark_progress(100 + miss)}")
+    run.report([run.instance + 20])
+
+
+def test_marks_join_the_trace_only_as_far_as_a_report_bears_them_out():
+    run = mhbench.solve(Guess, 0, marks, target=115)
+    assert [point[1:3] for point in run.trace] == [[1, 150], [11, 140], [31, 130], [42, 120]]
+    assert run.notes == ["40 False", "45 False", "30 False", "10 True"]
+
+
+@pytest.mark.parametrize("algorithm", ["ils", "ga", "restarts", "mmas"])
+def test_a_descent_shows_in_the_trace_and_ends_at_the_target(algorithm):
+    """Else ranks by evaluations, and times to a target, would judge it by its random start."""
+
+    def solve(**options):
+        return mhbench.solve(Tour, cities(100), algorithm, **{"evaluations": 50_000} | options)
+
+    whole = solve()
+    for cut in (300, 3000):
+        by_then = min(cost for _, made, cost, _ in whole.trace if made <= cut)
+        assert by_then <= 1.1 * solve(evaluations=cut).objective
+        stopped = solve(target=by_then)
+        assert stopped.objective <= by_then and stopped.evaluations <= cut + 2
+    assert solve(target=whole.objective, start=whole).evaluations < 30

@@ -61,6 +61,7 @@ class Run:
         self._evaluations = 0
         self._late = 0
         self._trace: list[tuple[float, int, float, float]] = []
+        self._marks: list[tuple[float, int, float, float]] = []
         self._rejected, self._sign, self._trails = "", sign_of(problem), TrailWatch()
         self._notes: list[str] = []
         self._start = self._waiting = start
@@ -162,6 +163,7 @@ class Run:
         if self._spend(evaluations) and cost < self._cost:
             mapping = isinstance(solution, Mapping)
             self._best = copy.deepcopy(dict(solution)) if mapping else np.array(solution)
+            self._trace += [mark for mark in self._marks if cost <= mark[2] < self._cost]
             self._cost = cost
             self._note()
         return cost
@@ -175,6 +177,16 @@ class Run:
     def count(self, evaluations: int = 1) -> None:
         """Count solutions that were built but are not worth reporting."""
         self._spend(evaluations)
+
+    def mark_progress(self, cost: float) -> bool:
+        """For a step of many evaluations, such as a descent: it has got as far as this cost.
+
+        That joins the trace if the next report that is the best yet is at least as good. Returns
+        whether the target is met, so that the step should end.
+        """
+        if cost < (self._marks[-1][2] if self._marks else self._cost):
+            self._marks.append((self.seconds, self._evaluations, float(cost), self._bound))
+        return min(cost, self._start[1] if self._start else cost) <= self._enough
 
     def add_note(self, text: str) -> None:
         """Add a line to the run's `notes`, which the user is shown. A repeat is left out."""
@@ -217,6 +229,7 @@ class Run:
 
     def _note(self) -> None:
         self._heartbeat()
+        self._marks.clear()
         self._trace.append((self.seconds, self._evaluations, self._cost, self._bound))
         self._listener()
 

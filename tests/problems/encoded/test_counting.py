@@ -68,9 +68,31 @@ def breeds_and_batches(run):
         objective.evaluate_many(np.tile(x, (10, 1)))
 
 
+def reports_a_brood_late(run):
+    objective, crossover = run.use(mhbench.Objective), run.use(mhbench.Crossover)
+    x = run.use(mhbench.Construction).greedy()[0]
+    while not run.done:
+        for child in [crossover.combine(x, x) for _ in range(10)]:
+            run.report(*child)
+        run.report(x, objective.evaluate(x)[0])
+
+
+def evaluates_between_steps(run):
+    """The counts that a step makes on its way must not pay for these."""
+    operators, search = run.use(mhbench.DestroyRepair), run.use(mhbench.LocalSearch)
+    run.report(*run.use(mhbench.Construction).greedy())
+    for step in range(run.evaluations_left):
+        if run.done:
+            break
+        run.report(*operators.rebuild(run.best, 2, destroy=step % 3))
+        run.report(*search.intensify(run.best))
+        for _ in range(min(5, run.evaluations_left)):
+            run.report(run.best)
+
+
 ALGORITHMS = ["ils", "mmas", "acs:local_search=false", "restarts", "ga", "ga:local_search=false"]
 ALGORITHMS += ["alns", "sa", "tabu", "pymoo-ga", best_of_many, counts_late, memetic]
-ALGORITHMS += [breeds_and_batches]
+ALGORITHMS += [breeds_and_batches, reports_a_brood_late, evaluates_between_steps]
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS, ids=lambda x: getattr(x, "__name__", x))
@@ -80,7 +102,8 @@ def test_evaluations_are_calls_of_the_objective(algorithm, space, budget):
     CALLS[0] = 0
     run = mhbench.solve(Counted, counted(space), algorithm, evaluations=budget, seed=1)
     assert (run.status, run.evaluations) == ("ok", budget), run.traceback
-    assert budget <= CALLS[0] <= budget + FIRST_CHECKS
+    unreported = 10 * (algorithm is reports_a_brood_late)  # The budget ends within a brood.
+    assert budget - unreported <= CALLS[0] <= budget + FIRST_CHECKS
 
 
 @pytest.mark.parametrize("algorithm", ["ils", "alns", "sa"])
@@ -127,6 +150,17 @@ def test_a_slow_objective_is_not_called_long_after_the_time_is_up(algorithm):
     run = mhbench.solve(Slow, counted(mhbench.Assignment(50, 50)), algorithm, time=0.4)
     assert run.status == "ok"
     assert CALLS[0] <= 0.4 / 0.02 + 12
+
+
+def test_a_compiled_tabu_search_cuts_short_a_sample_that_there_is_no_time_for():
+    class Slow(Counted):
+        @staticmethod
+        def objective(x, instance):
+            return np.sin(np.arange(200_000) + (x * instance["w"]).sum()).sum()
+
+    run = mhbench.solve(Slow, counted(mhbench.Subset(50)), "tabu:sample=2000", time=0.6)
+    assert run.status == "ok"
+    assert 10 < run.evaluations < 2000, "it gets past its start, and through no whole sample"
 
 
 def test_a_large_subset_gets_its_start_without_weighing_every_item_for_each():

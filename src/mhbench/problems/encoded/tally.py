@@ -11,11 +11,9 @@ class Tally:
 
     def __init__(self, run: Run) -> None:
         self._run, self._seen = run, run.evaluations
-        self._owed = 0  # Calls that are not yet counted.
+        self._owed = 0  # Calls that are not yet counted. It is negative after a refund.
         self._expected = 0  # How many of them the algorithm is still to count.
         self._advanced = 0  # What was counted in its place.
-        self.refunds = True
-        """Off once the algorithm can evaluate unseen: a surplus count is then its own work."""
 
     @property
     def left(self) -> int:
@@ -24,11 +22,14 @@ class Tally:
         return max(0, self._run.evaluations_left - max(0, self._owed))
 
     def add(self, calls: int, returned: int) -> None:
-        """Enter some calls, which gave the algorithm `returned` solutions or moves."""
+        """Enter some calls, which gave the algorithm `returned` solutions or moves.
+
+        That is 0 in the middle of a step, whose result must still find an evaluation left for it.
+        """
         self._catch_up()
-        self._advanced += min(self._expected, returned)
+        self._advanced += min(self._expected, returned, calls)
         self._owed, self._expected = self._owed + calls, max(self._expected, returned)
-        if (due := min(self._owed, self._run.evaluations_left) - self._expected) > 0:
+        if (due := min(self._owed, self._run.evaluations_left) - max(1, self._expected)) > 0:
             self._run.count(due)
             self._owed, self._seen = self._owed - due, self._run.evaluations
 
@@ -40,7 +41,7 @@ class Tally:
     def _catch_up(self) -> None:
         """Whatever else the algorithm has counted was work of its own."""
         counted, self._seen = self._run.evaluations - self._seen, self._run.evaluations
-        paid = min(counted, max(0, self._owed))
-        refund = min(counted - paid, self._advanced) if self.refunds else 0
+        paid = min(counted, max(self._expected, self._owed))
+        refund = min(counted - paid, self._advanced)
         self._owed, self._advanced = self._owed - paid - refund, self._advanced - refund
         self._expected = max(0, self._expected - counted)

@@ -78,14 +78,15 @@ def anneal(
     instance: Any,
     memory: Memory,
     stretch: Stretch,
-    patience: int,
+    patience: Array,
     values: Array,
     best: Array,
 ) -> int:
     """Walk from `walker.x`, keeping in `best` the least violating solution of the lowest cost.
 
-    A move's rise is its change in cost + penalty × violation. It ends early after `patience` moves
-    with no better solution. Returns the moves tried, or -1 if one gave NaN.
+    A move's rise is its change in cost + penalty × violation. It ends early after `patience[0]`
+    moves with no better solution, and counts those in `patience[1]`. Returns the moves tried, or -1
+    if one gave NaN.
     """
     x, stream, mix, sweep = walker.x, walker.stream, memory.mix, memory.sweep
     cost, violation, hot = values[COST], values[VIOLATION], stretch.first > 0.0
@@ -94,9 +95,10 @@ def anneal(
         locate(sweep, x, 0, len(x) - 1)
     penalty_gain = max(CONTROL.least_gain, stretch.gain * CONTROL.block / max(1, stretch.block))
     started, work, look, last_call = cpu_seconds(), 0.0, 0.0, walker.calls[0] + stretch.moves
-    step = idle = kind = feasible = 0
+    step = kind = feasible = 0
+    most_idle, idle = patience[0], patience[1]
     worsening, chances, correction = 0.0, 0.0, stretch.block
-    while step < stretch.moves and walker.calls[0] < last_call and idle < patience and look >= 0:
+    while step < stretch.moves and walker.calls[0] < last_call and idle < most_idle and look >= 0:
         if step % MOVES.burst == 0:
             kind = mix.kinds[choose(stream, mix.weights, len(mix.kinds), 0.0)]
         move, passed = _propose(shape, walker, memory, kind, paired)
@@ -140,6 +142,6 @@ def anneal(
             worsening, chances, correction = 0.0, 0.0, step + stretch.block
         if work >= look:
             look = next_look(work, cpu_seconds() - started, stretch.seconds)
-    values[COST], values[VIOLATION] = cost, violation
+    values[COST], values[VIOLATION], patience[1] = cost, violation, idle
     memory.scales[PENALTY], memory.scales[TEMPERATURE] = penalty, temperature
     return step

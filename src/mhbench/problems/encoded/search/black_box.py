@@ -43,7 +43,6 @@ class BlackBox(Objective):
     def __init__(self, program: Program, run: Run) -> None:
         self._walk, self.space = Walk(program, run), program.space
         self._tally = program.accounts(run)[0]
-        self._tally.refunds = False
         if program.is_compiled:
             self.function_is_compiled, self.data = True, program.instance
             self.function = program.kernels[function]
@@ -59,7 +58,8 @@ class BlackBox(Objective):
     def evaluate_many(self, rows: Array) -> tuple[Array, Array]:
         walk, run, values = self._walk, self._walk.run, np.full((2, len(rows)), np.inf)
         if not len(rows) or not run.evaluations_left or not run.seconds_left:
-            run.count(len(rows) > run.evaluations_left == 0)  # This ends a loop that has no end.
+            if len(rows) and not run.evaluations_left:
+                run.count(1)  # This ends a loop that has no end.
             return values[0], values[1]
         rows = walk.shape.checked_rows(np.asarray(rows)[: run.evaluations_left])
         done = walk.call(evaluate_rows, rows, values, run.seconds_left)

@@ -48,7 +48,8 @@ class DirectWalk:
         self._x[:] = self.best[:] = self._walk.x
         self._stale = True
 
-    def advance(self, stretch: Stretch, patience: int = _ENDLESS) -> int:
+    def advance(self, stretch: Stretch, patience: Array | None = None) -> int:
+        patience = np.array([_ENDLESS, 0]) if patience is None else patience
         walk, values, before = self._walk, self._values, self._values[BEST_COST:].tolist()
         if self._stale and stretch.first:
             self._memory.sweep.wake_all()
@@ -66,11 +67,19 @@ class DirectWalk:
         return made
 
     def descend(self) -> None:
-        """Descend from the best solution."""
+        """Descend from the best solution, in stages, so that the run can tell how soon it gains."""
         walk, self._x[:], self._values[:BEST_COST] = self._walk, self.best, self._values[BEST_COST:]
         sweeps = SCHEDULE.descent_sweeps * walk.shape.neighbours(self.best) + 10
-        patience = int(min(sweeps, SCHEDULE.descent_length * walk.shape.length + 1000))
-        self.advance(Stretch(min(walk.left, _ENDLESS), walk.run.seconds_left), patience)
+        most_idle = int(min(sweeps, SCHEDULE.descent_length * walk.shape.length + 1000))
+        run, patience = walk.run, np.array([most_idle, 0])
+        while not run.mark_progress(self.best_cost) and patience[1] < most_idle:
+            stage = min(walk.left, SCHEDULE.least_stage + int(SCHEDULE.stage * run.evaluations))
+            if (
+                self.advance(Stretch(stage, run.seconds_left), patience) == 0
+                or not run.seconds_left
+            ):
+                break
+            walk.settle(0)
 
     def mend(self, solution: Array) -> tuple[Array, float]:
         """Descend from an infeasible solution, but not much further than to a feasible one."""

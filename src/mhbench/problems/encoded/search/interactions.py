@@ -165,12 +165,12 @@ class Survey:
         pairs = np.empty((min(n * n // 2 + 1, TABLE.most_entries // 2), 4))
         patterns = np.zeros((min(len(pairs), TABLE.most_entries // k**2), k, k))
         scan = Scan(base, pairs, patterns, np.zeros(3, np.int64), self.noise, thorough)
-        walk.settle(1)
+        walk.settle(0)
         walk.x[:], began = 0, run.progress
         for share in (0.1, 1.0):
             part = share * max(0.0, self._until - run.progress) / max(1 - run.progress, 1e-9)
             walk.call(scan_pairs, scan, int(part * walk.left), (part + 1e-9) * run.seconds_left)
-            walk.settle(1)
+            walk.settle(0)
             done = 1 - (1 - scan.counts[0] / n) ** 2
             if done == 1 or run.progress - began > done * (self._until - began):
                 break

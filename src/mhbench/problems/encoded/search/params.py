@@ -23,6 +23,9 @@ class ScheduleParams(NamedTuple):
     descent_sweeps: int = 3
     descent_length: int = 5
     """A descent ends after about so many sweeps with no gain, or so many times n moves."""
+    stage: float = 0.1
+    least_stage: int = 20
+    """It marks its progress after each so many moves, plus this share of the run's evaluations."""
     probes: int = 20
     """Small changes that are tried, to guess the first penalty and temperature."""
 

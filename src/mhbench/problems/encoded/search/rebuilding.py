@@ -170,7 +170,7 @@ class Rebuilder(DestroyRepair):
 
     def _job(self, kind: int, places: Array, regret: bool = False) -> Job:
         walk = self._walk
-        walk.settle(1)  # So that its calls count from zero.
+        walk.settle(0)  # So that its calls count from zero.
         calls = min(walk.left - 2, 2**62)  # The last two are for the result.
         return Job(kind, regret, places, calls, walk.run.seconds_left, np.zeros(2))
 

@@ -46,7 +46,7 @@ class Pace:
     def timed(self, advance: Callable[[Stretch], int], stretch: Stretch) -> int:
         walk, before = self._walk, self._walk.run.progress
         made = advance(stretch)
-        walk.settle(1)
+        walk.settle(0)
         self.share_of_move = (walk.run.progress - before) / max(1, made) or self.share_of_move
         return made
 
