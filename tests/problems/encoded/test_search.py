@@ -59,10 +59,10 @@ class SwapPriced(Tour):
 
 @pytest.mark.parametrize("priced", [SwapPriced, PricedTour])
 def test_a_delta_switches_off_no_move(priced):
-    """By swaps alone, tours come out over a fifth longer."""
+    """By swaps alone, tours come out over a fifth longer. Seeds differ by about 1 %."""
 
     def mean_length(problem):
-        runs = [mhbench.solve(problem, cities(60), evaluations=200_000, seed=s) for s in range(3)]
+        runs = [mhbench.solve(problem, cities(60), evaluations=200_000, seed=s) for s in range(20)]
         return np.mean([run.objective for run in runs])
 
     assert mean_length(priced) <= 1.015 * mean_length(Tour)

@@ -119,7 +119,7 @@ def anneal(
                 accepted, chance = accepts(stream, rise, temperature)
                 worsening, chances = worsening + 1, chances + chance
             if paired:
-                quick = (own.PRICED >> kind) & 1
+                quick = (own.PRICED >> kind) & 1 and stretch.seconds < np.inf
                 longest = FOCUS.longest_quick_wait if quick else FOCUS.longest_wait
                 rest(sweep, stream, kind, rise, temperature, longest)
             elif brings_in(shape, move):

@@ -142,8 +142,8 @@ class FocusParams(NamedTuple):
     """A move that changes nothing counts as a rise of so many temperatures."""
     longest_wait: float = 100.0
     longest_quick_wait: float = 40.0
-    """Passing over a move takes time too, which matters beside a delta. Each wait is varied by up
-    to a half, and must then fit in a byte."""
+    """Passing over a move takes time too, which matters beside a delta in a timed run. Each wait
+    is varied by up to a half, and must then fit in a byte."""
     most_elements: int = 2000
     """The tables take 18 bytes for each pair of elements. Beyond this, moves are drawn blindly."""
 
