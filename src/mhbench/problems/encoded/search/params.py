@@ -68,11 +68,13 @@ class HeatParams(NamedTuple):
     quench: float = 0.04
     quench_depth: float = 2.0
     """In this last share of the moves, the ceiling falls by `cooling` so many times more."""
-    constrained_accepted: float = 7.0
+    constrained_coolest: float = 1.0
+    constrained_hottest: float = 8.0
     constrained_share: float = 0.15
-    """With a violation, a subset or an assignment starts by accepting so many moves in each n. Its
-    penalty keeps changing the rises, so its ceiling stays level. It is often trapped, so no one
-    annealing takes over this share of the budget."""
+    """With a violation, a subset or an assignment starts by accepting a random number of moves
+    in each n, between these two: no one heat suits all problems and sizes. Its penalty keeps
+    changing the rises, so its ceiling stays level. It is often trapped, so no one annealing takes
+    over this share of the budget."""
     blocks: int = 400
     """How often the temperature is corrected, if the annealing is long enough."""
     gain: float = 0.15

@@ -66,7 +66,9 @@ def _heat(walk: Walk, solution: Array, tabulated: bool) -> _Heat:
         return _Heat(min(HEAT.most_accepted, HEAT.accepted / math.sqrt(shape.length)))
     heat = _Heat(HEAT.most_accepted / max(1, shape.choices - 1))
     if walk.program.constrained:
-        accepted = min(heat.accepted, HEAT.constrained_accepted / shape.length)
+        span = HEAT.constrained_hottest / HEAT.constrained_coolest
+        moves = HEAT.constrained_coolest * span ** walk.run.rng.random()
+        accepted = min(heat.accepted, moves / shape.length)
         heat = _Heat(accepted, cooling=1.0, most_share=HEAT.constrained_share)
     frozen = HEAT.frozen_sweep / shape.neighbours(solution) / heat.accepted
     return heat if tabulated else heat._replace(frozen=min(HEAT.frozen, frozen))
