@@ -8,7 +8,7 @@ import numpy as np
 import mhbench
 from mhbench.kernels import kernel, uniform
 from mhbench_annealing import compiled
-from mhbench_annealing.compiled import Walk, draw, price, take
+from mhbench_annealing.moves import Walk, draw, price, take
 from mhbench_annealing.start import start
 
 _LARGEST_BATCH = 256
@@ -63,7 +63,7 @@ class SimulatedAnnealing(mhbench.Algorithm):
         worse = deltas[(deltas > 0) & np.isfinite(deltas)]
         first = self.heat * (float(np.median(worse)) if len(worse) else 1.0)
         if compiled.is_possible(run):
-            compiled.search(run, anneal, lambda: (first * self.cooling**run.progress,))
+            compiled.Search(run, anneal, lambda: (first * self.cooling**run.progress,)).finish()
             if not run.done:
                 moves.start(run.best)
         self._in_python(run, moves, first)

@@ -9,7 +9,7 @@ import numpy as np
 import mhbench
 from mhbench.kernels import kernel
 from mhbench_annealing import compiled
-from mhbench_annealing.compiled import SET, Walk, draw, price, take
+from mhbench_annealing.moves import SET, Walk, draw, price, take
 from mhbench_annealing.start import start
 
 
@@ -66,7 +66,7 @@ class TabuSearch(mhbench.Algorithm):
         moves, cost = start(run)
         if not run.done and compiled.is_possible(run):
             tabu, rule = np.zeros(len(run.best) + 1, np.int64), (self.sample, self.tenure)
-            compiled.search(run, steps, lambda: (rule, tabu), self.sample)
+            compiled.Search(run, steps, lambda: (rule, tabu), self.sample).finish()
             cost = cost if run.done else moves.start(run.best)
         self._in_python(run, moves, cost)
 
