@@ -20,6 +20,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import llvmlite.binding
 import numba
 import platformdirs
 from numba.core import bytecode, caching, compiler, serialize
@@ -29,6 +30,14 @@ from mhbench.kernels.reach import reach
 # numba tells functions of one name apart by a count from 1. Two versions of a kernel that were
 # compiled by different processes, and are loaded by one, must not get the same symbol.
 bytecode.FunctionIdentity._unique_ids = itertools.count(secrets.randbits(48))
+
+# On x86, LLVM turns a `max` or a `min` in a loop into a branch. A search keeps changing its data,
+# so such branches are mispredicted, and a makespan takes half as long again. The option changes no
+# result. It holds for the whole process, so users' own compiled loops get it too.
+_X86 = llvmlite.binding.get_process_triple().startswith("x86_64")
+_LLVM_OPTIONS = ("-x86-cmov-converter=false",) if _X86 else ()
+for _option in _LLVM_OPTIONS:
+    llvmlite.binding.set_option("mhbench", _option)
 
 
 class KernelCache(caching.NullCache):  # type: ignore[misc]
@@ -110,7 +119,7 @@ def _prefix(signature: Any, codegen: Any) -> str | None:
         return None
     signature = tuple(passed.get(x, x) for x in signature) if passed else signature
     settings = numba.__version__, sys.version, numba.config.BOUNDSCHECK, codegen.magic_tuple()
-    return _digest(ascii((signature, settings)).encode())
+    return _digest(ascii((signature, settings, _LLVM_OPTIONS)).encode())
 
 
 def _digest(content: bytes) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 
 from mhbench.core import overflow
 from mhbench.kernels.reach import cells_of, globals_of, is_users, names_in
+from mhbench.problems.encoded import indexing
 
 _MAKERS = ["array", "asarray", "ascontiguousarray", "arange", "fromiter", "zeros", "ones", "empty"]
 _MAKERS += ["full", "zeros_like", "ones_like", "empty_like", "full_like"]
@@ -17,7 +18,9 @@ _MAKERS += ["full", "zeros_like", "ones_like", "empty_like", "full_like"]
 def compiled(function: Any, check_bounds: bool) -> Any:
     """Compiled afresh, so that it holds its globals as they are now."""
     # Unless told to keep it, numba would drop its runtime here as in the kernel that calls.
-    convert = numba.njit(error_model="numpy", boundscheck=check_bounds, _nrt=True)
+    convert = numba.njit(
+        error_model="numpy", boundscheck=check_bounds, _nrt=True, pipeline_class=indexing.Compiler
+    )
     return _Copier(convert, lambda value: value).function(function)
 
 
