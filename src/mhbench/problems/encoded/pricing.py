@@ -155,10 +155,14 @@ def _check(walker: Walker, instance: Any, back: Any, cost: float, rise: float) -
 
 
 @inline
-def price(
+def try_move(
     shape: Shape, walker: Walker, instance: Any, move: Any, cost: float, violation: float
-) -> tuple[float, float]:
-    """The cost and violation that a move would lead to. After a NaN, `x` shows the fault."""
+) -> tuple[float, float, Any]:
+    """The cost and violation that a move leads to, and the move that undoes it.
+
+    That is of the kind `NOTHING` if a delta was enough, and the move has not been made. After a
+    NaN, `x` shows the fault.
+    """
     if not (own.PRICED >> move[0]) & 1 or violation == UNPRICED:
         back = make(walker.x, move)
         cost, violation = evaluate(walker, instance)
@@ -166,24 +170,25 @@ def price(
         rise, wait = _rise(shape, walker, instance, move), walker.audit.wait
         wait[move[0]] -= 1
         if not own.CONSTRAINED and wait[move[0]] >= 0:
-            return cost + rise, 0.0
+            return cost + rise, 0.0, (NOTHING, 0, 0)
         back = make(walker.x, move)
         violation = max(0.0, float(own.violation(walker.seen, instance)))
         if wait[move[0]] < 0 and (violation == 0.0 or walker.audit.findings[0]["drifted"]):
             cost = _check(walker, instance, back, cost, rise)
         else:
             cost += rise
-    if cost == cost:
-        make(walker.x, back)
-    return cost, violation
+    return cost, violation, back
 
 
 @subroutine
-def price_apart(
+def price(
     shape: Shape, walker: Walker, instance: Any, move: Any, cost: float, violation: float
 ) -> tuple[float, float]:
-    """`price`, compiled once for all the kernels in which a few nanoseconds do not matter."""
-    return price(shape, walker, instance, move, cost, violation)
+    """The cost and violation that a move would lead to. After a NaN, `x` shows the fault."""
+    cost, violation, back = try_move(shape, walker, instance, move, cost, violation)
+    if cost == cost and back[0] != NOTHING:
+        make(walker.x, back)
+    return cost, violation
 
 
 @kernel
@@ -194,7 +199,7 @@ def time_moves(shape: Shape, walker: Walker, instance: Any, kinds: Array) -> flo
         for step in range(count + 1):
             move = draw(shape, walker.x, walker.stream, kinds[step % len(kinds)])
             if move[0] != NOTHING:
-                price_apart(shape, walker, instance, move, 0.0, 0.0)
+                price(shape, walker, instance, move, 0.0, 0.0)
         count, spent = 2 * count + 1, cpu_seconds() - started
     return spent / count
 

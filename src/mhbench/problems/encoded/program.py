@@ -109,13 +109,15 @@ class Program:
             self._run, self._accounts = run, (Tally(run), pricing.Audit.new(self.rounding))
         return self._accounts
 
+    def quick_kinds(self, run: Run) -> list[int]:
+        """The kinds of move whose delta saves budget. None does if evaluations are limited."""
+        return self.priced if run.evaluations_left > sys.maxsize // 2 else []
+
     def effort(self, run: Run) -> Array:
         """What each kind of move takes of this run's budget, where the cheapest takes 1."""
-        effort = np.ones(KINDS)
-        mixed = self.priced and not set(self.shape.moves()) <= set(self.priced)
-        only_timed = run.evaluations_left > sys.maxsize // 2  # Other runs must repeat exactly.
-        if mixed and only_timed:
-            effort[:], effort[self.priced] = self._saving, 1.0
+        effort, quick = np.ones(KINDS), self.quick_kinds(run)
+        if quick and not set(self.shape.moves()) <= set(quick):
+            effort[:], effort[quick] = self._saving, 1.0
         return effort
 
     @cached_property

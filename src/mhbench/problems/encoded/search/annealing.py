@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mhbench.core.capabilities import Array
+from mhbench.core.run import Run
 from mhbench.kernels import choose, cpu_seconds, inline, kernel
 from mhbench.problems.encoded import own
 from mhbench.problems.encoded.moves import NOTHING, SET, Shape, copy, draw, make
-from mhbench.problems.encoded.pricing import ROUNDING, UNPRICED, Walker, is_better, price
+from mhbench.problems.encoded.pricing import ROUNDING, UNPRICED, Walker, is_better, try_move
+from mhbench.problems.encoded.program import Program
 from mhbench.problems.encoded.search.cooling import (
     PENALTY,
     TEMPERATURE,
@@ -18,7 +20,7 @@ from mhbench.problems.encoded.search.cooling import (
     corrected,
     next_look,
 )
-from mhbench.problems.encoded.search.params import CONTROL, FOCUS, ITEMS, MOVES
+from mhbench.problems.encoded.search.params import CONTROL, ITEMS, MOVES
 from mhbench.problems.encoded.search.proposals import (
     Mix,
     Sweep,
@@ -46,9 +48,11 @@ class Memory(NamedTuple):
     scales: Array
 
     @classmethod
-    def new(cls, shape: Shape, effort: Array, rng: np.random.Generator) -> "Memory":
-        scores = np.full(shape.length, ITEMS.first_score)
-        return cls(Mix.new(shape.moves(), effort), Sweep.new(shape, rng), scores, np.zeros(2))
+    def new(cls, program: Program, run: Run) -> "Memory":
+        shape = program.shape
+        mix = Mix.new(shape.moves(), program.effort(run))
+        sweep = Sweep.new(shape, program.quick_kinds(run), run.rng)
+        return cls(mix, sweep, np.full(shape.length, ITEMS.first_score), np.zeros(2))
 
 
 @inline
@@ -106,7 +110,7 @@ def anneal(
         mix.tried[kind] += 1 + passed
         worsening += passed
         if move[0] != NOTHING:
-            new_cost, new_violation = price(shape, walker, instance, move, cost, violation)
+            new_cost, new_violation, back = try_move(shape, walker, instance, move, cost, violation)
             if new_cost != new_cost:
                 return -1
             rise, accepted = new_cost - cost + penalty * (new_violation - violation), True
@@ -119,13 +123,12 @@ def anneal(
                 accepted, chance = accepts(stream, rise, temperature)
                 worsening, chances = worsening + 1, chances + chance
             if paired:
-                quick = (own.PRICED >> kind) & 1 and stretch.seconds < np.inf
-                longest = FOCUS.longest_quick_wait if quick else FOCUS.longest_wait
-                rest(sweep, stream, kind, rise, temperature, longest)
+                rest(sweep, stream, kind, rise, temperature)
             elif brings_in(shape, move):
                 score_item(memory.item_scores, move, rise, temperature)
+            if accepted == (back[0] == NOTHING):
+                make(x, move if accepted else back)
             if accepted:
-                make(x, move)
                 if paired:
                     locate(sweep, x, min(move[1], move[2]), max(move[1], move[2]))
                 credit(mix, move, new_cost != cost or new_violation != violation)

@@ -25,9 +25,9 @@ class DirectWalk:
 
     def __init__(self, walk: Walk, teacher: "DirectWalk | None" = None) -> None:
         """It shares what a `teacher` learns of the moves, and starts with its scales."""
-        self._walk, run = walk, walk.run
+        self._walk = walk
         self._memory: Memory = (
-            Memory.new(walk.shape, walk.program.effort(run), run.rng)
+            Memory.new(walk.program, walk.run)
             if teacher is None
             else teacher._memory._replace(scales=teacher.scales.copy())
         )

@@ -10,7 +10,7 @@ from mhbench.core.capabilities import Array, Neighbourhood
 from mhbench.core.run import Run
 from mhbench.kernels import choose, cpu_seconds, kernel
 from mhbench.problems.encoded.moves import NOTHING, SET, Shape, draw, make
-from mhbench.problems.encoded.pricing import Walker, price_apart
+from mhbench.problems.encoded.pricing import Walker, price
 from mhbench.problems.encoded.program import Program
 from mhbench.problems.encoded.search.ants import Ants
 from mhbench.problems.encoded.search.cooling import next_look
@@ -45,7 +45,7 @@ def price_moves(
             move = draw(shape, walker.x, walker.stream, kind)
             if move[0] != NOTHING:
                 moves[row, 0], moves[row, 1], moves[row, 2] = move
-                new, violation = price_apart(shape, walker, instance, move, cost, 0.0)
+                new, violation = price(shape, walker, instance, move, cost, 0.0)
                 costs[row] = new if violation == 0.0 or new != new else np.inf
                 if new != new:
                     return

@@ -29,10 +29,12 @@ class Mix(NamedTuple):
     effort: Array  # What a move costs, where the cheapest costs 1.
     tried: Array
     taken: Array
+    shared_credit: float  # For a swap of two neighbours, which every kind can make.
 
     @classmethod
     def new(cls, kinds: Array, effort: Array) -> "Mix":
-        return cls(kinds, 1 / effort[kinds], effort, np.zeros(KINDS), np.zeros(KINDS))
+        shared = MOVES.shared_credit if effort[[SWAP, INSERT, REVERSE]].max() > 1 else 1.0
+        return cls(kinds, 1 / effort[kinds], effort, np.zeros(KINDS), np.zeros(KINDS), shared)
 
 
 @subroutine
@@ -57,8 +59,7 @@ def reweigh(mix: Mix) -> None:
 @inline
 def credit(mix: Mix, move: Any, changed: bool) -> None:
     """Count an accepted move for its kind. It has `changed` the cost or the violation, or not."""
-    uneven = mix.effort[SWAP] + mix.effort[INSERT] + mix.effort[REVERSE] > 3.0
-    worth = MOVES.shared_credit if uneven and abs(move[1] - move[2]) == 1 else 1.0
+    worth = mix.shared_credit if abs(move[1] - move[2]) == 1 else 1.0
     mix.taken[move[0]] += worth if changed else MOVES.neutral_credit
 
 
@@ -104,16 +105,19 @@ class Sweep(NamedTuple):
     words: Array  # The same memory, eight bytes at a time.
     label: Array  # Numbers the elements at random, so that a row is a fair sample.
     place: Array  # Where each element is, by its label.
+    longest: Array  # For each kind of move, the most turns that it sits out.
 
     @classmethod
-    def new(cls, shape: Shape, rng: np.random.Generator) -> "Sweep":
+    def new(cls, shape: Shape, quick_kinds: list[int], rng: np.random.Generator) -> "Sweep":
         n, rows = shape.length, np.zeros(KINDS, np.int64)
         if shape.kind == PERMUTATION and 2 < n == shape.choices <= FOCUS.most_elements:
             rows[[SWAP, INSERT, REVERSE]] = n // 2, 2 * (n - 1), n - 1
         first, size = np.append(0, rows.cumsum()), (int(rows.sum()), 8 * math.ceil(n / 8))
         tables = np.zeros(size, np.float32), (due := np.zeros(size, np.uint8)), due.view(np.uint64)
         cursors = np.zeros(KINDS, np.int64), first[:-1].copy(), np.full(KINDS, -1, np.int64)
-        return cls(*cursors, first, *tables, rng.permutation(n), np.zeros(n, np.int64))
+        longest = np.full(KINDS, FOCUS.longest_wait)
+        longest[quick_kinds] = FOCUS.longest_quick_wait
+        return cls(*cursors, first, *tables, rng.permutation(n), np.zeros(n, np.int64), longest)
 
     def wake_all(self) -> None:
         self.due[:], self.turn[:], self.row[:], self.column[:] = 0, 0, self.first_row[:-1], -1
@@ -175,14 +179,12 @@ def next_pair(sweep: Sweep, x: Array, kind: int) -> tuple[Any, int]:
 
 
 @inline
-def rest(
-    sweep: Sweep, stream: Array, kind: int, rise: float, temperature: float, longest: float
-) -> None:
+def rest(sweep: Sweep, stream: Array, kind: int, rise: float, temperature: float) -> None:
     """Have the move that `next_pair` last gave wait, the longer the more it has lately cost."""
     row, a = sweep.row[kind], sweep.column[kind]
     rise = FOCUS.neutral_rise * temperature if rise == 0.0 else min(max(rise, 0.0), 1e30)
     mean = sweep.rises[row, a]
     mean = sweep.rises[row, a] = mean + FOCUS.learning_rate * (rise - mean) if mean else rise
     steepness = mean / (FOCUS.softness * temperature)
-    wait = int(min(longest, steepness * steepness) * (0.5 + uniform(stream)))
+    wait = int(min(sweep.longest[kind], steepness * steepness) * (0.5 + uniform(stream)))
     sweep.due[row, a] = (sweep.turn[kind] + 1 + wait) % 256

@@ -23,7 +23,7 @@ from mhbench.problems.encoded.moves import (
     make,
     place_of,
 )
-from mhbench.problems.encoded.pricing import Walker, evaluate, price_apart
+from mhbench.problems.encoded.pricing import Walker, evaluate, price
 from mhbench.problems.encoded.program import Program
 from mhbench.problems.encoded.search.cooling import next_look
 from mhbench.problems.encoded.search.direct import DirectWalk
@@ -68,7 +68,7 @@ def probe(shape: Shape, walker: Walker, instance: Any, job: Job, values: Array) 
             other = place_of(x, walker.stream, x[place], False)
         new = cost, violation
         if other >= 0 and other != (x[place] if job.kind == SET else place):
-            new = price_apart(shape, walker, instance, (job.kind, place, other), cost, violation)
+            new = price(shape, walker, instance, (job.kind, place, other), cost, violation)
         values[row, 0], values[row, 1] = new[0] - cost, new[1] - violation
         if new[0] != new[0] or not _may_go_on(walker, job):
             return
@@ -112,9 +112,7 @@ def _options(
             continue
         if not _may_go_on(walker, job):
             break
-        cost, violation = price_apart(
-            shape, walker, instance, (job.kind, place, other), now[1], now[0]
-        )
+        cost, violation = price(shape, walker, instance, (job.kind, place, other), now[1], now[0])
         if cost != cost:
             return other, (violation, cost), second
         if (violation, cost) < best:
