@@ -8,10 +8,13 @@ from numba.core.errors import TypingError
 from toy_models import Pairwise, PricedTour, Scored, Tour, cities, in_run, scored
 
 import mhbench
-from mhbench.kernels import kernel
-from mhbench.problems.encoded.moves import INSERT, KINDS, REVERSE, SWAP
+from mhbench.kernels import kernel, new_stream
+from mhbench.problems.encoded.moves import INSERT, KINDS, OVERTAKE, REVERSE, SWAP, Shape, draw
+from mhbench.problems.encoded.search.cooling import TEMPERATURE
+from mhbench.problems.encoded.search.direct import DirectWalk
 from mhbench.problems.encoded.search.interactions import Survey, fill
 from mhbench.problems.encoded.search.proposals import Mix, reweigh
+from mhbench.problems.encoded.search.rounds import Rounds
 from mhbench.problems.encoded.search.walking import Walk
 
 
@@ -218,3 +221,44 @@ def test_a_delta_is_never_asked_for_a_move_that_changes_nothing(algorithm):
 def test_a_delta_that_is_blind_to_an_infinite_objective_leads_to_no_false_report(algorithm):
     instance = {"w": np.arange(12.0) - 12, "size": 0}
     assert mhbench.solve(Chosen, instance, algorithm, evaluations=3000).status == "ok"
+
+
+@pytest.mark.parametrize("kind", [SWAP, INSERT, REVERSE, OVERTAKE])
+def test_where_values_repeat_most_moves_are_short_but_swaps_are_not(kind):
+    shape, rng = Shape.of(mhbench.Permutation(5, repeats=60)), np.random.default_rng(0)
+    x, stream = shape.random(rng), new_stream(rng)
+    moves = np.array([draw(shape, x, stream, kind) for _ in range(2000)])
+    assert (moves[:, 0] == kind).all()
+    assert 0 <= moves[:, 1:].min() <= moves[:, 1:].max() < 300
+    far = np.mean(np.abs(moves[:, 1] - moves[:, 2]) > shape.window() / 2)
+    assert far > 0.8 if kind == SWAP else 0.03 < far < 0.15
+
+
+@pytest.mark.parametrize(
+    ("space", "reheated"), [(mhbench.Permutation(4, 6), True), (mhbench.Permutation(24), False)]
+)
+def test_only_an_annealing_with_repeats_cools_several_times(space, reheated):
+    program, temperatures = Scored().prepare(instance := scored(space, size=24)), []
+
+    def probe(run):
+        walker = DirectWalk(walk := Walk(program, run))
+        walker.begin(start := program.shape.random(run.rng))
+        walker.guess_scales()
+        (rounds := Rounds(walk, walker)).begin(start, 10**6)
+        while not rounds.finished:
+            rounds.advance()
+            temperatures.append(walker.scales[TEMPERATURE] / rounds.working[TEMPERATURE])
+        assert walker.best_cost == Scored.objective(walker.best, instance)
+
+    in_run(Scored, instance, probe, evaluations=60_000)
+    frozen = np.array(temperatures) < 0.2
+    assert frozen[-1]
+    assert (np.sum(frozen[:-1] & ~frozen[1:]) > 3) == reheated
+
+
+def test_a_generous_time_limit_changes_nothing_in_a_run_of_evaluations():
+    plain, timed = (
+        mhbench.solve(PricedTour, cities(60), evaluations=50_000, time=time)
+        for time in (None, 3600)
+    )
+    assert plain.solution == timed.solution

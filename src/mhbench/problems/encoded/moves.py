@@ -16,6 +16,9 @@ SWAP, SET, INSERT, REVERSE, OVERTAKE, NOTHING = range(6)
 KINDS = NOTHING
 _NEAR = 0.5
 """The share of insertions and reversals that are shortened at random."""
+_LOCAL, _REACH = 0.9, 3.5
+"""Where values repeat, a move that passes many of its own value shifts them all, and seldom pays.
+So this share of all but the swaps reach only so many mean gaps between two repeats."""
 
 
 class Shape(NamedTuple):
@@ -66,8 +69,15 @@ class Shape(NamedTuple):
     def moves(self) -> Array:
         """The kinds of move that stay within the space."""
         if self.kind == PERMUTATION:
-            return np.array([SWAP, INSERT, REVERSE, OVERTAKE][: 3 + (self.length > self.choices)])
+            return np.array([SWAP, INSERT, REVERSE, OVERTAKE][: 3 + self.has_repeats()])
         return np.array([SWAP] if self.size >= 0 else [SET, SWAP])
+
+    def has_repeats(self) -> bool:
+        return self.kind == PERMUTATION and self.length > self.choices
+
+    def window(self) -> int:
+        """How many places most moves of a permutation can take a value to."""
+        return min(self.length, 2 * int(_REACH * self.choices))
 
     def neighbours(self, x: Array) -> float:
         """About how many moves there are from `x`."""
@@ -99,13 +109,26 @@ def _first_stray(shape: Shape, rows: Array, counts: Array) -> int:
 
 
 @inline
-def place_of(x: Array, stream: Array, value: int, wanted: bool) -> int:
-    """A random place that holds the value, or that does not; -1 if none is soon found."""
-    for _ in range(3 * len(x) + 5):
-        place = below(stream, len(x))
+def place_of(x: Array, stream: Array, value: int, wanted: bool, low: int, high: int) -> int:
+    """A random place in [low, high) that holds the value, or does not; -1 if none is soon found."""
+    for _ in range(3 * (high - low) + 5):
+        place = low + below(stream, high - low)
         if (x[place] == value) == wanted:
             return place
     return -1
+
+
+@inline
+def _partner(shape: Shape, x: Array, stream: Array, kind: int, first: int) -> int:
+    """The other place of a move, or -1."""
+    low, high = 0, len(x)
+    if local := kind != SWAP and len(x) > shape.choices and uniform(stream) < _LOCAL:
+        reach = int(_REACH * shape.choices)
+        low, high = max(low, first - reach), min(high, first + reach + 1)
+    second = place_of(x, stream, x[first], False, low, high)
+    if kind != SWAP and not local and second >= 0 and uniform(stream) < _NEAR:
+        second -= int((second - first) * uniform(stream))
+    return second
 
 
 @inline
@@ -113,14 +136,12 @@ def draw(shape: Shape, x: Array, stream: Array, kind: int) -> tuple[int, int, in
     """A subset's ones are drawn as often as its zeros, however few they are."""
     first = below(stream, len(x))
     if shape.kind == SUBSET:
-        first = place_of(x, stream, 1, kind == SWAP or uniform(stream) < 0.5)
+        first = place_of(x, stream, 1, kind == SWAP or uniform(stream) < 0.5, 0, len(x))
     if first < 0 or shape.choices < 2:
         return NOTHING, 0, 0
     if kind == SET:
         return SET, first, (x[first] + 1 + below(stream, shape.choices - 1)) % shape.choices
-    second = place_of(x, stream, x[first], False)
-    if kind != SWAP and second >= 0 and uniform(stream) < _NEAR:
-        second -= int((second - first) * uniform(stream))
+    second = _partner(shape, x, stream, kind, first)
     if kind >= REVERSE and 0 <= second < first:
         return kind, second, first
     return (kind, first, second) if second >= 0 else (NOTHING, 0, 0)

@@ -38,9 +38,11 @@ class HeatParams(NamedTuple):
     """
 
     accepted: float = 0.22
+    accepted_with_repeats: float = 0.29
     most_accepted: float = 0.15
-    """At the working temperature, `accepted` / √n of a permutation's worsening moves are accepted.
-    In other spaces it is `most_accepted`, shared among a place's other choices."""
+    """At the working temperature, `accepted` / √w of a permutation's worsening moves are accepted,
+    where a move reaches w places. In other spaces it is `most_accepted`, shared among a place's
+    other choices."""
     opening: float = 0.05
     readings: int = 4
     """This share of an annealing goes to finding it. All readings but the first are averaged."""
@@ -80,6 +82,24 @@ class HeatParams(NamedTuple):
     gain: float = 0.15
     opening_gain: float = 0.6
     """The size of a correction, in logarithms: usually, and while a poor guess may need mending."""
+
+
+class ReheatParams(NamedTuple):
+    """Where values repeat, a long annealing cools several times, each from its best solution.
+
+    In a schedule most moves change nothing, and use up slack while it is warm. So only a cold
+    solution shows how good its order is. On tours and routes one slow cooling does better.
+    """
+
+    most: int = 8
+    least_sweeps: float = 6.0
+    """There are as many as can each try every move within reach so many times."""
+    first_cooling: float = 2.5
+    """The cooling before them is so many times longer than one of them."""
+    coolest: float = 0.6
+    """They start lower and lower, from the working temperature down to this share of it,"""
+    hold: float = 0.3
+    """and stay there for this share of their moves."""
 
 
 class ControlParams(NamedTuple):
@@ -172,6 +192,6 @@ class TableParams(NamedTuple):
     """Then the one that is behind gets this much for each unit that the other gets."""
 
 
-HEAT, TABLE = HeatParams(), TableParams()
+HEAT, REHEAT, TABLE = HeatParams(), ReheatParams(), TableParams()
 CONTROL, MOVES, ITEMS = ControlParams(), MoveParams(), ItemParams()
 FOCUS, SCHEDULE = FocusParams(), ScheduleParams()

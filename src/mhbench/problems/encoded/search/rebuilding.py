@@ -65,7 +65,7 @@ def probe(shape: Shape, walker: Walker, instance: Any, job: Job, values: Array) 
         if job.kind == SET:
             other = (x[place] + 1 + below(walker.stream, shape.choices - 1)) % shape.choices
         elif job.kind == SWAP:
-            other = place_of(x, walker.stream, x[place], False)
+            other = place_of(x, walker.stream, x[place], False, 0, len(x))
         new = cost, violation
         if other >= 0 and other != (x[place] if job.kind == SET else place):
             new = price(shape, walker, instance, (job.kind, place, other), cost, violation)

@@ -9,7 +9,7 @@ import numpy as np
 from mhbench.core.capabilities import Array
 from mhbench.problems.encoded.moves import PERMUTATION
 from mhbench.problems.encoded.search.cooling import TEMPERATURE, Stretch
-from mhbench.problems.encoded.search.params import CONTROL, HEAT, SCHEDULE
+from mhbench.problems.encoded.search.params import CONTROL, HEAT, REHEAT, SCHEDULE
 from mhbench.problems.encoded.search.walking import Walk
 
 
@@ -63,7 +63,8 @@ class _Heat(NamedTuple):
 def _heat(walk: Walk, solution: Array, tabulated: bool) -> _Heat:
     shape = walk.shape
     if shape.kind == PERMUTATION:
-        return _Heat(min(HEAT.most_accepted, HEAT.accepted / math.sqrt(shape.length)))
+        accepted = HEAT.accepted_with_repeats if shape.has_repeats() else HEAT.accepted
+        return _Heat(min(HEAT.most_accepted, accepted / math.sqrt(shape.window())))
     heat = _Heat(HEAT.most_accepted / max(1, shape.choices - 1))
     if walk.program.constrained:
         span = HEAT.constrained_hottest / HEAT.constrained_coolest
@@ -147,23 +148,44 @@ class Rounds:
                 break
             walker.scales[TEMPERATURE] = hottest = self.working[TEMPERATURE] * HEAT.warming**step
             yield self._size(HEAT.melting_step, 0.0)[0]._replace(first=1.0, last=1.0)
-        yield from self._cooling(hottest)
+        reheats = self._reheats() if hottest == self.working[TEMPERATURE] else 0
+        each = 1 / (reheats + REHEAT.first_cooling)
+        yield from self._cooling(hottest, 0.0, 1 - reheats * each)
+        for reheat in range(reheats):
+            walker.begin(walker.best.copy())
+            walker.scales[TEMPERATURE] = top = hottest * REHEAT.coolest ** (reheat / reheats)
+            until = 1 - (reheats - 1 - reheat) * each
+            yield from self._cooling(top, until - each, until, REHEAT.hold)
 
-    def _cooling(self, hottest: float) -> Iterator[Stretch]:
-        """Time is shared evenly over the logarithm of the temperature."""
-        working, start, cold = self.working[TEMPERATURE], self._done, 1 - HEAT.quench
+    def _reheats(self) -> int:
+        shape = self._walk.shape
+        if not shape.has_repeats():
+            return 0
+        fit = self._whole / (REHEAT.least_sweeps * shape.length * shape.window())
+        return int(min(REHEAT.most, max(0.0, fit - REHEAT.first_cooling)))
+
+    def _cooling(
+        self, hottest: float, since: float, until: float, hold: float = 0.0
+    ) -> Iterator[Stretch]:
+        """What is left of a part of the annealing, spread evenly over the log of the temperature.
+
+        The last part has no end, and stays cold.
+        """
+        working, quench = self.working[TEMPERATURE], HEAT.quench * (until - since)
+        cold = until - quench
+        start = self._done + hold * (cold - self._done)
         above, heat = math.log(hottest / working) / -math.log(HEAT.cooling), self._heat
 
         def depth(done: float) -> float:
             """0 at the working temperature, and 1 when it has fallen by `cooling`."""
             if done >= cold:
-                return 1 + HEAT.quench_depth * (done - cold) / HEAT.quench
-            return (1 + above) * (done - start) / (cold - start) - above
+                return 1 + HEAT.quench_depth * (done - cold) / quench
+            return (1 + above) * max(0.0, done - start) / (cold - start) - above
 
-        while True:
-            share = (cold if self._done < cold else 1.0) - self._done
+        while self._done < until or until == 1:
+            share = (cold if self._done < cold else until) - self._done
             stretch, end = self._size(share, HEAT.gain)
-            depths = depth(self._done), depth(end)
+            depths = depth(self._done), depth(min(end, until))
             first, last = (
                 heat.accepted * heat.frozen ** min(x, 1) if x >= 0 else 1 for x in depths
             )
