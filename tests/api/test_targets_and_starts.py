@@ -189,3 +189,30 @@ def test_a_descent_shows_in_the_trace_and_ends_at_the_target(algorithm):
         stopped = solve(target=by_then)
         assert stopped.objective <= by_then and stopped.evaluations <= cut + 2
     assert solve(target=whole.objective, start=whole).evaluations < 30
+
+
+def test_a_mark_ends_with_its_step():
+    """It must neither date a later solution, nor hide the marks of a later step."""
+
+    def probe(run):
+        run.report([run.instance + 50])
+        run.mark_progress(100)
+        run.report([run.instance + 60], evaluations=1000)
+        run.mark_progress(130, uncounted=5)
+        run.mark_progress(120, uncounted=500)
+        run.report([run.instance], evaluations=10)
+
+    trace = mhbench.solve(Guess, 0, probe).trace
+    assert [point[1:3] for point in trace] == [[1, 150], [1006, 130], [1011, 120], [1011, 100]]
+
+
+def test_marks_follow_the_start_in_the_trace():
+    def probe(run):
+        for miss in (50, 40):
+            run.count(10)
+            run.mark_progress(100 + miss)
+        run.report([run.instance + 20])
+
+    trace = mhbench.solve(Guess, 0, probe, start=[45]).trace
+    assert [point[1:3] for point in trace] == [[10, 145], [20, 140], [21, 120]]
+    assert trace == sorted(trace)

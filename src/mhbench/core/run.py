@@ -152,6 +152,7 @@ class Run:
         objective is maximised, a cost is its negative.
         """
         self._enter_start()
+        marks, self._marks = self._marks, []
         if cost is None:
             try:
                 cost = self._evaluate(solution)
@@ -163,7 +164,11 @@ class Run:
         if self._spend(evaluations) and cost < self._cost:
             mapping = isinstance(solution, Mapping)
             self._best = copy.deepcopy(dict(solution)) if mapping else np.array(solution)
-            self._trace += [mark for mark in self._marks if cost <= mark[2] < self._cost]
+            self._trace += [
+                (seconds, min(count, self._evaluations), marked, bound)
+                for seconds, count, marked, bound in marks
+                if cost <= marked < self._cost
+            ]
             self._cost = cost
             self._note()
         return cost
@@ -171,21 +176,24 @@ class Run:
     def report_bound(self, bound: float) -> None:
         """Offer a proven lower bound. Infinity claims that there is no solution."""
         if self._spend(0) and bound > self._bound:
-            self._bound = float(bound)
+            self._bound, self._marks = float(bound), []  # The trace stays in order of time.
             self._note()
 
     def count(self, evaluations: int = 1) -> None:
         """Count solutions that were built but are not worth reporting."""
         self._spend(evaluations)
 
-    def mark_progress(self, cost: float) -> bool:
-        """For a step of many evaluations, such as a descent: it has got as far as this cost.
+    def mark_progress(self, cost: float, *, uncounted: int = 0) -> bool:
+        """For a step of many evaluations, such as a descent: it has a feasible solution this good.
 
-        That joins the trace if the next report that is the best yet is at least as good. Returns
-        whether the target is met, so that the step should end.
+        The mark joins the trace if the next report is at least as good, and no better bound comes
+        first. It is not otherwise checked. `uncounted` evaluations have been made, but not yet
+        counted. Returns whether the target is met, so that the step should end.
         """
-        if cost < (self._marks[-1][2] if self._marks else self._cost):
-            self._marks.append((self.seconds, self._evaluations, float(cost), self._bound))
+        _, earlier, lowest, _ = self._marks[-1] if self._marks else (0, 0, self._cost, 0)
+        if cost < lowest:
+            count = max(earlier, self._evaluations + int(uncounted))
+            self._marks.append((self.seconds, count, float(cost), self._bound))
         return min(cost, self._start[1] if self._start else cost) <= self._enough
 
     def add_note(self, text: str) -> None:
@@ -225,12 +233,15 @@ class Run:
         """Not done sooner, since an algorithm may take `best is None` as its cue to begin."""
         if self._waiting:
             (self._best, self._cost), self._waiting = self._waiting, None
-            self._note()
+            if self._marks:  # The start came before them.
+                seconds, count = self._marks[0][:2]
+                self._note((seconds, min(count, self._evaluations)))
+            else:
+                self._note()
 
-    def _note(self) -> None:
+    def _note(self, when: tuple[float, int] | None = None) -> None:
         self._heartbeat()
-        self._marks.clear()
-        self._trace.append((self.seconds, self._evaluations, self._cost, self._bound))
+        self._trace.append((*(when or (self.seconds, self._evaluations)), self._cost, self._bound))
         self._listener()
 
     def _evaluate(self, solution: Any) -> float:

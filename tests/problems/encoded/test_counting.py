@@ -4,6 +4,7 @@ import time
 
 import numpy as np
 import pytest
+from toy_models import PricedTour, cities, in_run
 
 import mhbench
 
@@ -167,3 +168,33 @@ def test_a_large_subset_gets_its_start_without_weighing_every_item_for_each():
     instance = {"space": mhbench.Subset(400_000), "w": np.ones(400_000)}
     run = mhbench.solve(Counted, instance, "greedy:local_search=false", time=5)
     assert run.objective == pytest.approx(200_000, rel=0.01)
+
+
+@pytest.mark.parametrize("reported", [1, 10])
+@pytest.mark.parametrize("name", ["function", "insert_delta", "reverse_delta"])
+def test_compiled_calls_are_not_taken_for_a_late_count_of_children(name, reported):
+    def probe(run):
+        objective, crossover = run.use(mhbench.Objective), run.use(mhbench.Crossover)
+        x, counts = np.arange(20), []
+        for _ in range(5):
+            for child in [crossover.combine(x, x) for _ in range(10)][:reported]:
+                run.report(*child)
+            for _ in range(7):
+                getattr(objective, name)(x, objective.data, *(2, 5) * (name != "function"))
+            run.count(7)
+            counts.append(run.evaluations)
+        ahead = reported - 1  # What late reports count twice is taken off the next brood.
+        assert counts == [calls + ahead for calls in (17, 34, 51, 68, 85)]
+
+    in_run(PricedTour, cities(20), probe)
+
+
+def test_a_descent_is_dated_after_the_ants_that_are_counted_late():
+    def probe(run):
+        builder = run.use(mhbench.Construction)
+        rows, costs = builder.build(np.ones(builder.shape), 2000)
+        run.report(*run.use(mhbench.LocalSearch).improve(rows[costs.argmin()]), evaluations=2000)
+
+    trace = in_run(PricedTour, cities(20), probe).trace
+    assert len(trace) > 3
+    assert min(point[1] for point in trace) >= 2000

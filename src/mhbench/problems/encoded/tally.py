@@ -1,5 +1,7 @@
 """Sees that each solution or move that is priced for a run counts as one evaluation."""
 
+import numpy as np
+
 from mhbench.core.run import Run
 
 
@@ -14,12 +16,19 @@ class Tally:
         self._owed = 0  # Calls that are not yet counted. It is negative after a refund.
         self._expected = 0  # How many of them the algorithm is still to count.
         self._advanced = 0  # What was counted in its place.
+        self.own_calls = np.zeros(1, np.int64)
+        """The algorithm's compiled code adds its calls here, and is itself to count them."""
+
+    @property
+    def uncounted(self) -> int:
+        """Calls that have been made, and that the run has not yet been told of."""
+        self._catch_up()
+        return max(0, self._owed)
 
     @property
     def left(self) -> int:
         """How many more calls the budget allows."""
-        self._catch_up()
-        return max(0, self._run.evaluations_left - max(0, self._owed))
+        return max(0, self._run.evaluations_left - self.uncounted)
 
     def add(self, calls: int, returned: int) -> None:
         """Enter some calls, which gave the algorithm `returned` solutions or moves.
@@ -40,6 +49,9 @@ class Tally:
 
     def _catch_up(self) -> None:
         """Whatever else the algorithm has counted was work of its own."""
+        if own := self.own_calls.item():
+            self._owed, self._expected = self._owed + own, self._expected + own
+            self.own_calls[0] = 0
         counted, self._seen = self._run.evaluations - self._seen, self._run.evaluations
         paid = min(counted, max(self._expected, self._owed))
         refund = min(counted - paid, self._advanced)

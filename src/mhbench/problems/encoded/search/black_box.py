@@ -1,6 +1,6 @@
 """The objective itself, for algorithms with operators of their own."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,18 +9,44 @@ from mhbench.core.errors import InputError
 from mhbench.core.run import Run
 from mhbench.kernels import cpu_seconds, kernel
 from mhbench.problems.encoded.moves import Shape, copy
-from mhbench.problems.encoded.pricing import DELTAS, Walker, value
+from mhbench.problems.encoded.pricing import Walker, change, insert_change, reverse_change, value
 from mhbench.problems.encoded.program import Program
 from mhbench.problems.encoded.search.cooling import next_look
 from mhbench.problems.encoded.search.walking import Walk
 
 
+class Data(NamedTuple):
+    """What an algorithm passes to the compiled functions."""
+
+    instance: Any
+    calls: Array  # The tally's `own_calls`.
+
+
 @kernel
-def function(x: Array, instance: Any) -> tuple[float, float]:
-    cost, violation = value(x, instance)
+def function(x: Array, data: Data) -> tuple[float, float]:
+    data.calls[0] += 1
+    cost, violation = value(x, data.instance)
     if cost != cost:
         raise InputError("the problem's objective or violation returned NaN")
     return cost, violation
+
+
+@kernel
+def delta(x: Array, data: Data, first: int, second: int) -> float:
+    data.calls[0] += 1
+    return change(x, data.instance, first, second)
+
+
+@kernel
+def insert_delta(x: Array, data: Data, first: int, second: int) -> float:
+    data.calls[0] += 1
+    return insert_change(x, data.instance, first, second)
+
+
+@kernel
+def reverse_delta(x: Array, data: Data, first: int, second: int) -> float:
+    data.calls[0] += 1
+    return reverse_change(x, data.instance, first, second)
 
 
 @kernel
@@ -44,10 +70,14 @@ class BlackBox(Objective):
         self._walk, self.space = Walk(program, run), program.space
         self._tally = program.accounts(run)[0]
         if program.is_compiled:
-            self.function_is_compiled, self.data = True, program.instance
+            self.function_is_compiled, self.data = (
+                True,
+                Data(program.instance, self._tally.own_calls),
+            )
             self.function = program.kernels[function]
             offered = () if program.constrained else program.deltas
-            for name, priced in DELTAS.items():
+            for priced in (delta, insert_delta, reverse_delta):
+                name = priced.__name__
                 setattr(self, name, program.kernels[priced] if name in offered else None)
 
     def evaluate(self, solution: Array) -> tuple[float, float]:

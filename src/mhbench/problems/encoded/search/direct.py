@@ -72,7 +72,7 @@ class DirectWalk:
         sweeps = SCHEDULE.descent_sweeps * walk.shape.neighbours(self.best) + 10
         most_idle = int(min(sweeps, SCHEDULE.descent_length * walk.shape.length + 1000))
         run, patience = walk.run, np.array([most_idle, 0])
-        while not run.mark_progress(self.best_cost) and patience[1] < most_idle:
+        while not walk.mark_progress(self.best_cost) and patience[1] < most_idle:
             stage = min(walk.left, SCHEDULE.least_stage + int(SCHEDULE.stage * run.evaluations))
             if (
                 self.advance(Stretch(stage, run.seconds_left), patience) == 0
