@@ -20,7 +20,7 @@ def function_for(objective: Any) -> Any:
     if isinstance(objective.data, int) and objective.data == key:
         return function
     own = numba.njit(_nrt=True)(lambda x, data: function(x, key))
-    return vars(objective).setdefault("function", own)
+    return vars(objective).setdefault(f"mhbench function {key}", own)  # A copy has another key.
 
 
 def _evaluate(x: Any, key: int) -> tuple[float, float]:

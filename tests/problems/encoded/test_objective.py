@@ -1,5 +1,6 @@
 """The objective for outsiders: in batches, and within their own compiled loops."""
 
+import copy
 import dataclasses
 
 import numba
@@ -145,6 +146,8 @@ def test_a_released_dataclass_keeps_its_fields_and_still_gets_a_function():
     functions = [(x.function, x.data) for x in (own, other)]
     assert [f(np.ones(3, int), data) for f, data in functions] == [(3, 0), (30, 0)]
     assert not hasattr(own, "other")
+    (copied := copy.copy(own)).data = other.data
+    assert copied.function(np.ones(3, int), copied.data) == (30, 0)
 
 
 def test_rows_after_the_target_is_reached_count_as_what_they_are():
