@@ -18,7 +18,8 @@ from numba.core.typing.templates import builtin_registry
 _FIXED = {"numpy", "numba", "llvmlite", "scipy", *sys.stdlib_module_names} - {"__main__"}
 _SCALARS = (str, bytes, int, float, complex, np.generic, slice, range, types.EllipsisType)
 
-
+EXTENSIONS = "mhbench extensions"
+"""The key under which a compiled function may carry a digest of what was added to its compiler."""
 _UNKNOWN = object()
 """Stands for an object of a kind whose content we cannot see."""
 
@@ -131,7 +132,8 @@ def _parts(value: Any, names: frozenset[str]) -> list[Any]:
         return [vars(value)[name] for name in sorted(names & vars(value).keys())]
     if hasattr(value, "py_func"):
         options = getattr(value, "targetoptions", {}), getattr(value, "locals", {})
-        return [value.py_func, *(ascii(sorted(each.items())) for each in options)]
+        extensions = [getattr(value, EXTENSIONS)] if hasattr(value, EXTENSIONS) else []
+        return [value.py_func, *(ascii(sorted(each.items())) for each in options), *extensions]
     for inside in ("_dispatcher", "_pyfunc", "_defn"):  # A ufunc, a C callback or an intrinsic.
         if hasattr(value, inside):
             return [getattr(value, inside)]

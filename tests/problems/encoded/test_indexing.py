@@ -6,7 +6,8 @@ import numba
 import numpy as np
 import pytest
 
-from mhbench.problems.encoded import functions
+from mhbench.kernels.reach import reach
+from mhbench.problems.encoded import functions, indexing
 
 
 def outcome(function, array, *arguments):
@@ -71,3 +72,17 @@ def test_narrow_and_mixed_types_are_converted_as_numba_converts_them(kind, index
     found = [outcome(ours, array, i, value) for i in places]
     assert found == [outcome(usual, array, i, value) for i in places]
     assert found[0] != "IndexError"
+
+
+@pytest.mark.parametrize(("check_bounds", "tests"), [(True, 2), (False, 0)])
+def test_the_quicker_test_is_the_one_compiled_in(check_bounds, tests, monkeypatch):
+    made, place = [], indexing._Lower._place
+    monkeypatch.setattr(indexing._Lower, "_place", lambda *x: made.append(x) or place(*x))
+    assert functions.compiled(read, check_bounds)(GRID, 1, -1) == 7
+    assert len(made) == tests
+
+
+def test_a_change_to_the_compiler_renews_the_cache(monkeypatch):
+    before = reach(functions.compiled(read, True))
+    monkeypatch.setattr(functions, "_EXTENSIONS", "edited")
+    assert reach(functions.compiled(read, True)) != before

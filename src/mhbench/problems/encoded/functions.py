@@ -1,5 +1,7 @@
 """Copies of a user's function and of its helpers: to compile, or for the referee to watch."""
 
+import hashlib
+import inspect
 import types
 from collections.abc import Callable
 from typing import Any
@@ -8,19 +10,27 @@ import numba
 import numpy as np
 
 from mhbench.core import overflow
-from mhbench.kernels.reach import cells_of, globals_of, is_users, names_in
-from mhbench.problems.encoded import indexing
+from mhbench.kernels.reach import EXTENSIONS, cells_of, globals_of, is_users, names_in
+from mhbench.problems.encoded import indexing, ordinary_numpy, records
 
 _MAKERS = ["array", "asarray", "ascontiguousarray", "arange", "fromiter", "zeros", "ones", "empty"]
 _MAKERS += ["full", "zeros_like", "ones_like", "empty_like", "full_like"]
+_EXTENSIONS = hashlib.sha256(
+    "".join(map(inspect.getsource, (indexing, ordinary_numpy, records))).encode()
+).hexdigest()
+"""What these teach numba is compiled into a user's function, though it names none of them."""
 
 
 def compiled(function: Any, check_bounds: bool) -> Any:
     """Compiled afresh, so that it holds its globals as they are now."""
     # Unless told to keep it, numba would drop its runtime here as in the kernel that calls.
-    convert = numba.njit(
-        error_model="numpy", boundscheck=check_bounds, _nrt=True, pipeline_class=indexing.Compiler
-    )
+    options = {"error_model": "numpy", "boundscheck": check_bounds, "_nrt": True}
+
+    def convert(plain: Any) -> Any:
+        made = numba.njit(pipeline_class=indexing.Compiler, **options)(plain)
+        vars(made)[EXTENSIONS] = _EXTENSIONS
+        return made
+
     return _Copier(convert, lambda value: value).function(function)
 
 

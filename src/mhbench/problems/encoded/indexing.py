@@ -80,9 +80,7 @@ class Compiler(compiler.Compiler):  # type: ignore[misc]
 
     def define_pipelines(self) -> list[Any]:
         [pipeline] = super().define_pipelines()
-        pipeline.passes = [
-            (_Lowering if step is typed_passes.NativeLowering else step, title)
-            for step, title in pipeline.passes
-        ]
+        place = [step for step, _ in pipeline.passes].index(typed_passes.NativeLowering)
+        pipeline.passes[place] = _Lowering, "lowering, with a quick test of indices"
         pipeline.finalize()
         return [pipeline]

@@ -18,7 +18,7 @@ from mhbench.core.errors import InputError, WrongDelta
 from mhbench.core.problem import sign_of
 from mhbench.core.run import Run
 from mhbench.kernels.compiling import renew_helpers
-from mhbench.problems.encoded import joining, ordinary_numpy, pricing  # noqa: F401  (for numba)
+from mhbench.problems.encoded import joining, pricing
 from mhbench.problems.encoded.calls import checked, no_violation, plain, shown
 from mhbench.problems.encoded.diagnosis import why_not_compiled
 from mhbench.problems.encoded.moves import (
