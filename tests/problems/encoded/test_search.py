@@ -234,6 +234,17 @@ def test_where_values_repeat_most_moves_are_short_but_swaps_are_not(kind):
     assert far > 0.8 if kind == SWAP else 0.03 < far < 0.15
 
 
+def test_a_few_repeats_make_no_move_longer():
+    def mean_distance(space):
+        shape, rng = Shape.of(space), np.random.default_rng(0)
+        x, stream = shape.random(rng), new_stream(rng)
+        return np.mean([np.ptp(draw(shape, x, stream, INSERT)[1:]) for _ in range(2000)])
+
+    plain = mean_distance(mhbench.Permutation(200))
+    for repeats in (2, 5, 8, 10, 20):
+        assert mean_distance(mhbench.Permutation(200 // repeats, repeats)) < 1.1 * plain
+
+
 @pytest.mark.parametrize(
     ("space", "reheated"), [(mhbench.Permutation(4, 6), True), (mhbench.Permutation(24), False)]
 )

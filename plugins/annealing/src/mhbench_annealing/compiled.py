@@ -13,6 +13,8 @@ from mhbench_annealing.moves import INSERT, REVERSE, SET, SWAP, Walk
 _SLICE = 0.005
 """The share of the budget that one call of a kernel takes, between two reports."""
 _MOST_SAVING = 1000
+_UNLIMITED = 2**62
+"""`run.evaluations_left` is above this if time is the only budget."""
 
 
 def is_possible(run: mhbench.Run) -> bool:
@@ -62,8 +64,8 @@ class Search:
         kinds = list(has_delta)
         quick = [kind for kind in kinds if has_delta[kind]]
         slow = [kind for kind in kinds if not has_delta[kind]]
-        if quick and slow and self._run.evaluations_left > 2**62:
-            # Time is the only budget. Each kind gets as much of it as it would with no delta.
+        if quick and slow and self._run.evaluations_left > _UNLIMITED:
+            # Each kind gets as much of the time as it would with no delta.
             saving = self._go_on(slow, 2 * _SLICE) / self._go_on(quick, 2 * _SLICE)
             kinds += quick * (round(min(saving, _MOST_SAVING)) - 1)
         self._go_on(kinds, math.inf)

@@ -121,9 +121,8 @@ def place_of(x: Array, stream: Array, value: int, wanted: bool, low: int, high: 
 @inline
 def _partner(shape: Shape, x: Array, stream: Array, kind: int, first: int) -> int:
     """The other place of a move, or -1."""
-    low, high = 0, len(x)
-    if local := kind != SWAP and len(x) > shape.choices and uniform(stream) < _LOCAL:
-        reach = int(_REACH * shape.choices)
+    low, high, reach = 0, len(x), int(_REACH * shape.choices)
+    if local := kind != SWAP and len(x) > 2 * reach and uniform(stream) < _LOCAL:
         low, high = max(low, first - reach), min(high, first + reach + 1)
     second = place_of(x, stream, x[first], False, low, high)
     if kind != SWAP and not local and second >= 0 and uniform(stream) < _NEAR:

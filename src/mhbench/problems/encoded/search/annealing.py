@@ -126,7 +126,8 @@ def anneal(
                 rest(sweep, stream, kind, rise, temperature)
             elif brings_in(shape, move):
                 score_item(memory.item_scores, move, rise, temperature)
-            if accepted == (back[0] == NOTHING):
+            made = back[0] != NOTHING
+            if accepted != made:
                 make(x, move if accepted else back)
             if accepted:
                 if paired:

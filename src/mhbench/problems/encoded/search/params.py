@@ -97,7 +97,7 @@ class ReheatParams(NamedTuple):
     first_cooling: float = 2.5
     """The cooling before them is so many times longer than one of them."""
     coolest: float = 0.6
-    """They start lower and lower, from the working temperature down to this share of it,"""
+    """They start lower and lower, from the working temperature towards this share of it,"""
     hold: float = 0.3
     """and stay there for this share of their moves."""
 
