@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 import pytest
-from toy_models import PricedTour, cities, in_run
+from toy_models import PricedTour, Tour, cities, in_run
 
 import mhbench
 
@@ -198,3 +198,19 @@ def test_a_descent_is_dated_after_the_ants_that_are_counted_late():
     trace = in_run(PricedTour, cities(20), probe).trace
     assert len(trace) > 3
     assert min(point[1] for point in trace) >= 2000
+
+
+@pytest.mark.parametrize("algorithm", ["alns", "alns-package", "tabu:sample=20"])
+def test_a_trace_that_is_cut_short_shows_about_what_so_many_evaluations_reach(algorithm):
+    """Ranks by evaluations are read off traces, so a long step must not hide its gains."""
+
+    def gains(seed):
+        long, short = (
+            mhbench.solve(Tour, cities(60), algorithm, evaluations=n, seed=seed)
+            for n in (200_000, 1500)
+        )
+        first, cut = long.trace[0][2], min(point[2] for point in long.trace if point[1] <= 1500)
+        return first - cut, first - short.objective
+
+    shown, reached = np.mean([gains(seed) for seed in range(8)], axis=0)
+    assert shown > 0.85 * reached > 0

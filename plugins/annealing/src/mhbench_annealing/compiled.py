@@ -12,6 +12,8 @@ from mhbench_annealing.moves import INSERT, REVERSE, SET, SWAP, Walk
 
 _SLICE = 0.005
 """The share of the budget that one call of a kernel takes, between two reports."""
+_GROWTH = 0.2
+"""Nor does a call add more than this share to the evaluations, so the trace shows early gains."""
 _MOST_SAVING = 1000
 _UNLIMITED = 2**62
 """`run.evaluations_left` is above this if time is the only budget."""
@@ -75,6 +77,7 @@ class Search:
         run, walk = self._run, self._walk._replace(kinds=np.array(kinds))
         until, count, pace = run.progress + share, 1, 1.0
         while not (run.done or self._astray) and (before := run.progress) < until:
+            count = min(count, 1 + int(_GROWTH * run.evaluations / self._unit))
             affordable = int(0.9 * (1 - before) / pace) + 1
             moves = min(count * self._unit, affordable, run.evaluations_left - 1)
             self._slice(walk, moves)

@@ -123,8 +123,14 @@ def _options(
 
 
 @kernel
-def put_back(shape: Shape, walker: Walker, instance: Any, job: Job) -> tuple[float, float]:
-    """Scatter the decisions, and settle each in turn, or first that with the most to lose."""
+def put_back(
+    shape: Shape, walker: Walker, instance: Any, job: Job, steps: Array
+) -> tuple[float, float]:
+    """Scatter the decisions, and settle each in turn, or first that with the most to lose.
+
+    A decision that leads to a feasible solution gets a row of `steps`: the calls so far, and the
+    cost.
+    """
     _scatter(shape, walker, job)
     places = job.places
     cost, violation = evaluate(walker, instance)
@@ -147,6 +153,9 @@ def put_back(shape: Shape, walker: Walker, instance: Any, job: Job) -> tuple[flo
             violation, cost = after
             if job.kind == INSERT:
                 _carry(places, place, target)
+        if violation == 0.0:
+            row = len(places) - left
+            steps[row, 0], steps[row, 1] = walker.calls[0], cost
     return cost, violation
 
 
@@ -216,9 +225,12 @@ class Rebuilder(DestroyRepair):
             inside = walk.x[places] == 1
             places = places[np.where(inside, inside.cumsum(), (~inside).cumsum()).argsort()]
         job = self._job(kind, self._rng.permutation(places[:size]), repair % 2 == 1)
-        cost, violation = walk.call(put_back, job)
+        cost, violation = walk.call(put_back, job, steps := np.full((len(job.places), 2), np.inf))
         if math.isnan(cost):
             raise walk.fault()
+        if cost < (best := walk.run.best_cost):
+            for calls, reached in steps[steps[:, 1] < best].tolist():
+                walk.mark_progress(reached, int(calls))
         (cost, violation), found = walk.confirmed(cost, violation), walk.x.copy()
         if violation > 0:
             found, cost = self._mender.mend(found) if self._mender else (found, math.inf)

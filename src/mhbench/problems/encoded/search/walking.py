@@ -36,9 +36,10 @@ class Walk:
         """How many more evaluations may be made."""
         return max(0, self._tally.left - int(self._calls[0]))
 
-    def mark_progress(self, cost: float) -> bool:
-        """`Run.mark_progress`, dated by all the calls made so far."""
-        return self.run.mark_progress(cost, uncounted=self._tally.uncounted + int(self._calls[0]))
+    def mark_progress(self, cost: float, calls: int | None = None) -> bool:
+        """`Run.mark_progress`, dated now, or so many calls after the last `settle`."""
+        calls = int(self._calls[0]) if calls is None else calls
+        return self.run.mark_progress(cost, uncounted=self._tally.uncounted + calls)
 
     def charge(self, evaluations: int) -> None:
         self._calls += evaluations
