@@ -273,3 +273,8 @@ def test_a_generous_time_limit_changes_nothing_in_a_run_of_evaluations():
         for time in (None, 3600)
     )
     assert plain.solution == timed.solution
+
+
+def test_a_delta_is_not_tried_where_there_is_no_move():
+    """`reverse_delta` insists on `i < j`."""
+    assert PricedTour().prepare(np.zeros((1, 1))).is_compiled

@@ -47,7 +47,8 @@ class Program:
         self.shape, self.name = Shape.of(self.space), type(problem).__name__
         self._sign = sign_of(problem)
         names = pricing.DELTAS if self.shape.kind == PERMUTATION else ("delta",)
-        self.deltas = [name for name in names if getattr(problem, name) is not None]
+        has_moves = self.shape.choices > 1
+        self.deltas = [name for name in names if has_moves and getattr(problem, name) is not None]
         own = {name: plain(problem, name) for name in ("objective", "violation", *self.deltas)}
         self.constrained = own["violation"] is not no_violation
         self.priced = [kind for kind, name in _DELTA_OF.items() if name in self.deltas]
@@ -91,9 +92,8 @@ class Program:
         if not all(isinstance(function, types.FunctionType) for function in own.values()):
             return "to be compiled, its functions must each be a @staticmethod"
         self.kernels = joining.compiled(own, constants, check_bounds)
-        options = self.shape.length if self.shape.kind == PERMUTATION else self.shape.choices
         calls: list[Any] = [(pricing.value, ())]
-        calls += [(pricing.DELTAS[name], (0, min(1, options - 1))) for name in self.deltas]
+        calls += [(pricing.DELTAS[name], (0, 1)) for name in self.deltas]
         for kernel, arguments in calls:
             try:
                 # After an IndexError it has compiled. The search meets that fault, if it matters.
