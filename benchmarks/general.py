@@ -4,7 +4,7 @@ python benchmarks/general.py
 """
 
 import itertools
-from statistics import fmean, median
+from statistics import fmean, median, stdev
 
 import classic
 import models
@@ -15,6 +15,7 @@ import mhbench
 from mhbench.kernels import below, kernel, new_stream
 
 SECONDS = 2
+MANY = 30
 SETS = [
     ("Flow shop, 50 × 20", models.FlowShop, classic.flow_shop, "ta051 ta053 ta055 ta057 ta059"),
     ("Job shop", models.JobShop, classic.job_shop, "ft10 la21 ta01"),
@@ -24,9 +25,11 @@ SETS = [
 ]
 
 
-def runs(model, case):
+def runs(model, case, seeds=3):
     algorithms = [model.default_algorithm]
-    return mhbench.compare([case], algorithms, problem=model, time=SECONDS, store=STORE)
+    return mhbench.compare(
+        [case], algorithms, problem=model, time=SECONDS, seeds=seeds, store=STORE
+    )
 
 
 def quality(title, model, read, names):
@@ -35,6 +38,20 @@ def quality(title, model, read, names):
     rate = median(run.evaluations / run.seconds for own in found.values() for run in own.runs)
     each = ", ".join(f"{name} {100 * value:.2f}" for name, value in excess.items())
     return [title, percent(fmean(excess.values()), 2), each, f"{rate / 1e6:.1f}"]
+
+
+def spread(title, model, read, names):
+    """The mean excess over many seeds, and its standard error."""
+    cases = [read(name) for name in names.split()]
+    excess = [
+        [run.objective / case.reference.value - 1 for run in runs(model, case, MANY).runs]
+        for case in cases
+    ]
+    by_seed = np.mean(excess, axis=0).tolist()
+    each = ", ".join(
+        f"{x.name} {100 * fmean(own):.2f}" for x, own in zip(cases, excess, strict=True)
+    )
+    return [title, percent(fmean(by_seed), 2), percent(stdev(by_seed) / MANY**0.5, 2), each]
 
 
 @kernel
@@ -81,6 +98,8 @@ def rates(title, model, case):
 if __name__ == "__main__":
     header = ["Model", "Mean excess", "By file, in per cent", "Million evaluations a second"]
     table(header, (quality(*entry) for entry in SETS))
+    header = ["Model", f"Mean excess, {MANY} seeds", "Standard error", "By file, in per cent"]
+    table(header, (spread(*entry) for entry in SETS[1:3]))
     for name, colours in (("DSJC125.5", 17), ("le450_15a", 15)):
         found = runs(models.Colouring, classic.colouring(name, colours)).runs
         ends = ", ".join(f"{run.objective:.0f} at {run.seconds_to_best:.2f} s" for run in found)
