@@ -88,7 +88,7 @@ class ReheatParams(NamedTuple):
     """Where values repeat, a long annealing cools several times, each from its best solution.
 
     In a schedule most moves change nothing, and use up slack while it is warm. So only a cold
-    solution shows how good its order is. On tours and routes one slow cooling does better.
+    solution shows how good its order is. On a routing model, one slow cooling does better.
     """
 
     most: int = 8
