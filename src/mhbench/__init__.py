@@ -25,7 +25,7 @@ _HOMES = {
     "core.run": "Run",
     "reading.instances": "load",
     "reading.known_values": "content_digest with_known_value",
-    "reading.number_files": "read_numbers",
+    "reading.number_files": "read_numbers read_text",
     "core.suite": "Case Published Reference Suite",
     "api.results": "Results",
     "api.functions": "compare load_results run_study solve",
@@ -80,6 +80,7 @@ if TYPE_CHECKING:
     from mhbench.reading.known_values import content_digest as content_digest
     from mhbench.reading.known_values import with_known_value as with_known_value
     from mhbench.reading.number_files import read_numbers as read_numbers
+    from mhbench.reading.number_files import read_text as read_text
     from mhbench.tuning.outcome import Tuning as Tuning
     from mhbench.tuning.tune import tune as tune
 

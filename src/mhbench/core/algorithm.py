@@ -23,6 +23,9 @@ class Algorithm:
     needs: ClassVar[tuple[type, ...]] = ()
     """The capabilities that a problem must offer."""
 
+    only_for_problems: ClassVar[tuple[str, ...]] = ()
+    """For a solver that reads `run.instance` itself: the names of the problems that it knows."""
+
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
     """Named settings, chosen by `preset=NAME` in a spec."""
 

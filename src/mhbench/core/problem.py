@@ -111,6 +111,14 @@ class Problem:
         """A reason that proves the instance to have no solution, if one is plain to see."""
         return None
 
+    def bound_before_any_search(self, instance: Any) -> float | None:
+        """A proven bound on the objective: a lower one, or an upper one if that is maximised.
+
+        Every run starts with it, whatever the algorithm, and ends on reaching it. It is worked out
+        off the clock, so keep it quick.
+        """
+        return None
+
     def explain_proven_infeasibility(self, instance: Any) -> str:
         """The likely cause, for the message once a search has proved that there is no solution."""
         return ""

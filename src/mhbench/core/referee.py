@@ -5,6 +5,7 @@ import copy
 import dataclasses
 import json
 import math
+import numbers
 import random
 import traceback
 from collections.abc import Callable
@@ -36,6 +37,7 @@ class PreparedInstance:
         self.original = self.copy()
         self.obstacle = problem.why_infeasible(self.original)
         self.prepared = None if self.obstacle else problem.prepare(self.copy())
+        self.bound = -math.inf if self.obstacle else _first_bound(problem, self.copy())
         self.run: Run | None = None
         """The latest run on it."""
 
@@ -82,6 +84,19 @@ class PreparedInstance:
         )
 
 
+def _first_bound(problem: Problem, instance: Any) -> float:
+    """As a cost."""
+    bound = problem.bound_before_any_search(instance)
+    if bound is None:
+        return -math.inf
+    if not isinstance(bound, numbers.Real) or not sign_of(problem) * float(bound) < math.inf:
+        raise InputError(
+            f"{type(problem).__name__}.bound_before_any_search must give a finite number or None, "
+            f"not {bound!r}"
+        )
+    return sign_of(problem) * float(bound)
+
+
 def execute(
     instance: PreparedInstance,
     algorithm: Any,
@@ -96,7 +111,7 @@ def execute(
     first = None if start is None else instance.starting_point(start)
     _seed_globals(seed)
     run = Run(instance.problem, instance.copy(), instance.prepared, seed, budget, heartbeat, first)
-    instance.run = run
+    instance.run, run._bound = run, instance.bound
     return supervise(instance, algorithm, run)
 
 

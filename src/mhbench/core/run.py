@@ -104,7 +104,7 @@ class Run:
 
     @property
     def lower_bound(self) -> float:
-        """The best bound reported, or minus infinity."""
+        """The best bound that was reported or that the problem knows, or minus infinity."""
         return self._bound
 
     @property

@@ -30,6 +30,15 @@ def read_numbers(path: str | os.PathLike[str]) -> NDArray[np.float64]:
     return numbers
 
 
+def read_text(path: str | os.PathLike[str]) -> str:
+    """A text file's content, with "\\n" for each line end and with no padding at its end.
+
+    The file may be gzipped, and in any Unicode encoding. Bytes that are not text become U+FFFD.
+    """
+    text = plain_text(Path(path)).rstrip(b"\0\x1a \t\r\n").decode(errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
 def plain_text(path: Path, most: int | None = None) -> bytes:
     """The file, or its first `most` bytes, with no byte-order mark and no hard spaces."""
     data = read_bytes(path, most)

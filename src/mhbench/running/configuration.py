@@ -16,6 +16,7 @@ from mhbench.core.capabilities import Objective
 from mhbench.core.errors import InputError, unknown
 from mhbench.core.params import parameters, show, split_list
 from mhbench.core.problem import Problem
+from mhbench.core.text import listing
 from mhbench.reading.scripts import Script, from_file, scripts_in
 from mhbench.reading.settings_file import read_settings
 from mhbench.running import fingerprint
@@ -100,12 +101,27 @@ class Configuration:
         return ".py:" in self.name or self.name in registry.entries("algorithm")
 
     def lacks(self, problem: Problem) -> list[str]:
-        """The capabilities that this algorithm needs and `problem` does not offer."""
+        """What this algorithm needs and `problem` does not offer."""
+        if not self._knows(problem):
+            return [" or ".join(self._problems)]
         needs = getattr(self.algorithm, "needs", ())
         return [need.__name__ for need in needs if need not in problem.offers]
 
+    @property
+    def _problems(self) -> list[str]:
+        given = getattr(self.algorithm, "only_for_problems", ())
+        return [given] if isinstance(given, str) else list(given)
+
+    def _knows(self, problem: Problem) -> bool:
+        installed = (name for name in self._problems if name in registry.entries("problem"))
+        return not self._problems or any(
+            isinstance(problem, type(registry.load("problem", name))) for name in installed
+        )
+
     def require(self, name: str, problem: Problem) -> None:
         """Raise InputError unless this algorithm can run on `problem`, here."""
+        if not self._knows(problem):
+            raise InputError(f"{self.label} solves only {listing(self._problems)}, not {name}")
         if missing := self.lacks(problem):
             raise InputError(
                 f"{self.label} needs {' and '.join(missing)}, which {name} does not offer"
