@@ -45,13 +45,13 @@ class ProblemFlags:
     def options(self, problem: str | None, instances: str, sweep: bool = False) -> dict[str, Any]:
         """The keywords for `load`. For a `sweep`, ranges and lists stay text."""
         from mhbench.api.sweep_values import is_several
-        from mhbench.reading.instances import load
+        from mhbench.reading.instances import problem_of
         from mhbench.reading.scripts import find_problem
 
         found: dict[str, Any] = {} if self.references is None else {"references": self.references}
         if not self.flags and not self.assignments:
             return found
-        title, model = find_problem(problem or load(instances).problem)
+        title, model = find_problem(problem or problem_of(instances))
         taken = options_of(model)
         given = [self._flagged(title, taken, *flag) for flag in self.flags]
         texts: dict[str, Any] = {}

@@ -1,24 +1,25 @@
 """Finds the instances that a user names: a suite, a member, a file, a folder or a glob."""
 
 import dataclasses
+import difflib
+import fnmatch
 import glob
 import inspect
 import math
 import os
 import re
-from collections.abc import Callable, Mapping
-from functools import cache, partial
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from mhbench.core import registry
 from mhbench.core.errors import InputError, unknown
 from mhbench.core.notes import Recognised
-from mhbench.core.options import REQUIRED, flag_of, is_number, options_of
+from mhbench.core.options import is_number, options_of
 from mhbench.core.params import is_plain
 from mhbench.core.problem import Problem
 from mhbench.core.suite import Case, Loaded, Reference, Suite, as_loaded
-from mhbench.reading.files import is_input, protect
+from mhbench.reading.public_sets import PublicCases, read_recognising
 from mhbench.reading.references import FILE_OPTIONS, read_references
 from mhbench.reading.scripts import find_problem, from_file
 
@@ -34,6 +35,7 @@ _RELEASED_SHEET_NAMES = (
 def load(instances: Any, problem: Any = None, *, references: Any = None, **options: Any) -> Suite:
     """The suite for a name, a member such as `miranda98/49`, a path, a glob or a list of them.
 
+    A member may be a pattern, such as `lawrence/la0*`. Public sets are downloaded as needed.
     Files need a `problem`. `options` are that problem's own, and any other is refused.
     `references` is a CSV file, or a mapping from instance names to best known costs. `Case` and
     `Suite` objects and bare instances are taken too, as are other data that the problem can use.
@@ -48,15 +50,9 @@ def load(instances: Any, problem: Any = None, *, references: Any = None, **optio
         else Case(str(number), item)
         for number, item in enumerate(items, 1)
     ]
-    installed = cache(partial(registry.load, "suite"))  # Many members may be named of one.
-    parts = [
-        _one(x, problem, _options_for(x, problem, options, references), installed) for x in items
-    ]
-    names = {find_problem(part.problem)[0] for part in parts}
-    if problem is not None:
-        names.add(find_problem(problem)[0])
-    if len(names) > 1:
-        raise InputError(f"{parts[0].name}: instances of {' and '.join(sorted(names))} do not mix")
+    _refuse_a_mix(_suites_among(items), problem)  # Before anything is downloaded.
+    parts = [_one(x, problem, _options_for(x, problem, options, references)) for x in items]
+    _refuse_a_mix(parts, problem)
     suite = parts[0] if len(parts) == 1 else _merge(parts)
     cases = list(suite.cases)
     if not cases:
@@ -72,6 +68,43 @@ def load(instances: Any, problem: Any = None, *, references: Any = None, **optio
     elif named:
         suite = as_loaded(suite, None)
     return dataclasses.replace(suite, cases=cases)
+
+
+def problem_of(instances: str | Sequence[str]) -> Any:
+    """The problem of instances that are named with none. No public file is fetched to tell."""
+    first = instances if isinstance(instances, str) else next(iter(instances), "")
+    return (_installed(first) or _installed(first.split(",")[0].strip()) or load(instances)).problem
+
+
+def names_suite(text: str, folder: Path = Path()) -> bool:
+    """Whether it stands for an installed suite or its members, and not for a path in `folder`.
+
+    Users had folders of the public sets before those were suites, so there a folder comes first.
+    """
+    head, path = text.partition("/")[0], folder / text
+    if head not in registry.entries("suite") or os.path.isfile(path):
+        return False
+    own = os.path.isfile(path.parent) or glob.glob(text, root_dir=folder, recursive=True)
+    return not (own and isinstance(registry.load("suite", head).cases, PublicCases))
+
+
+def _installed(item: Any) -> Suite | None:
+    """The whole suite, if `item` names it or members of it."""
+    named = isinstance(item, str) and names_suite(item)
+    return registry.load("suite", item.partition("/")[0]) if named else None
+
+
+def _suites_among(items: Sequence[Any]) -> list[Suite]:
+    names = [x for x in items if isinstance(x, str) and "," not in x and ".py:" not in x]
+    return [dataclasses.replace(suite, name=x) for x in names if (suite := _installed(x))]
+
+
+def _refuse_a_mix(parts: Sequence[Suite], problem: Any) -> None:
+    names = {find_problem(part.problem)[0] for part in parts}
+    if problem is not None and parts:
+        names.add(find_problem(problem)[0])
+    if len(names) > 1:
+        raise InputError(f"{parts[0].name}: instances of {' and '.join(sorted(names))} do not mix")
 
 
 def _merge(parts: list[Suite]) -> Suite:
@@ -104,7 +137,9 @@ def _options_for(
 
 
 def _adapted(suite: Suite, options: Mapping[str, Any], users_own: bool = False) -> Suite:
-    """Instances that come from no file, as their problem would have them."""
+    """A suite's instances, as their problem would have them under these options."""
+    if isinstance(suite.cases, PublicCases):
+        return dataclasses.replace(suite, cases=suite.cases.read(suite.cases.members, options))
     name, problem = find_problem(suite.problem)
     options = options_of(problem).accept(name, options)
     cases = [_unknown(case, users_own) if options else case for case in suite.cases]
@@ -133,9 +168,7 @@ def names_instances(text: str) -> bool:
     return os.path.exists(text) or os.path.isfile(os.path.dirname(text)) or bool(glob.glob(text))
 
 
-def _one(
-    item: Any, problem: Any, options: Mapping[str, Any], installed: Callable[[str], Suite]
-) -> Suite:
+def _one(item: Any, problem: Any, options: Mapping[str, Any]) -> Suite:
     if isinstance(item, Suite):
         return _adapted(item, options)
     if not isinstance(item, str | os.PathLike):
@@ -150,14 +183,14 @@ def _one(
     if len(listed) > 1 and not os.path.exists(text) and all(map(names_instances, listed)):
         return load(listed, problem, **options)
     if not os.path.exists(text) and (spec := re.fullmatch(r"([^,]+\.py:\w+)(?:/(.+))?", text)):
-        return _adapted(_member(_in_script(spec[1], problem), spec[1], spec[2]), options)
+        return _members(_in_script(spec[1], problem), spec[1], spec[2], options)
     head, _, member = text.partition("/")
     suites = registry.entries("suite")
-    if isinstance(item, str) and head in suites and not os.path.isfile(text):
-        return _adapted(_member(installed(head), head, member), options)
+    if (suite := _installed(item)) is not None:
+        return _beside_a_folder(_members(suite, head, member, options), suite, head)
     paths = [Path(text)] if os.path.exists(text) else _glob(text)
     if not paths and Path(text).parent.is_file():  # One of the instances that a file holds.
-        whole = _one(Path(text).parent, problem, options, installed)
+        whole = _one(Path(text).parent, problem, options)
         if chosen := [case for case in whole.cases if case.name == Path(text).as_posix()]:
             return Suite(text, problem, chosen)
     if not paths and "," in text:
@@ -168,7 +201,8 @@ def _one(
         raise unknown("suite or path", text, suites)
     if problem is None:
         choices = ", ".join(registry.entries("problem"))
-        raise InputError(f"say which problem {text} holds, with --problem: {choices}")
+        hidden = f"; or, for the suite {head}, rename your own {head}" * (head in suites)
+        raise InputError(f"say which problem {text} holds, with --problem: {choices}{hidden}")
     name, reader = find_problem(problem)
     files = [file for path in paths for file in _instances_in(path, reader)]
     return Suite(
@@ -186,19 +220,44 @@ def _in_script(spec: str, problem: Any) -> Suite:
     return found if isinstance(found, Suite) else load(found, problem)
 
 
-def _member(suite: Suite, name: str, member: str) -> Suite:
-    """The suite, or one member of it, with cases named `suite/member`."""
+def _members(suite: Suite, name: str, member: str, options: Mapping[str, Any]) -> Suite:
+    """The suite, or those that `member` names or matches, with cases named `suite/member`."""
+
+    def named(cases: Iterable[Case]) -> Suite:
+        cases = [dataclasses.replace(case, name=f"{name}/{case.name}") for case in cases]
+        return dataclasses.replace(suite, name=f"{name}/{member}" if member else name, cases=cases)
+
+    if isinstance(suite.cases, PublicCases):
+        for file in suite.cases.rows:
+            if file.left_out and file.name == member:
+                raise InputError(f"{name} leaves out {member}: {file.left_out}")
+        files = {file.name: file for file in suite.cases.members}
+        return named(suite.cases.read(_matching(files, name, member), options))
     cases = {case.name: case for case in suite.cases}
-    if member and member not in cases:
-        names = list(cases)
-        shown = names if len(names) < 12 else [*names[:3], "...", names[-1]]
-        raise InputError(f"{name} has no member {member!r}; choose from: {', '.join(shown)}")
-    chosen = [cases[member]] if member else cases.values()
-    return dataclasses.replace(
-        suite,
-        name=f"{name}/{member}" if member else name,
-        cases=[dataclasses.replace(case, name=f"{name}/{case.name}") for case in chosen],
-    )
+    return _adapted(named(_matching(cases, name, member)), options)
+
+
+def _matching(members: Mapping[str, Any], suite: str, pattern: str) -> list[Any]:
+    if pattern in members:
+        return [members[pattern]]
+    if not pattern:
+        return list(members.values())
+    if chosen := [x for name, x in members.items() if fnmatch.fnmatchcase(name, pattern)]:
+        return chosen
+    names, lowered = list(members), {name.lower(): name for name in members}
+    shown = names if len(names) < 12 else [*names[:3], "...", names[-1]]
+    close = difflib.get_close_matches(pattern.lower(), lowered, n=1, cutoff=0.8)
+    hint = f" (did you mean {lowered[close[0]]!r}?)" if close else ""
+    raise InputError(f"{suite} has no member {pattern!r}{hint}; choose from: {', '.join(shown)}")
+
+
+def _beside_a_folder(chosen: Suite, whole: Suite, name: str) -> Suite:
+    """Say so, if the user may have meant a file of their own."""
+    if not (isinstance(whole.cases, PublicCases) and os.path.isdir(name)):
+        return chosen
+    note = f"taken from the public set, since your folder {name} has no such file"
+    cases = [dataclasses.replace(case, notes=[*case.notes, note]) for case in chosen.cases]
+    return dataclasses.replace(chosen, cases=cases)
 
 
 def _natural(path: Path) -> list[Any]:
@@ -231,21 +290,7 @@ def _instances_in(path: Path, problem: Problem) -> list[Path]:
 
 
 def _read(name: str, problem: Problem, path: Path, options: Mapping[str, Any]) -> list[Case]:
-    taken = options_of(problem)
-    options = taken.accept(name, options)
-    for option in taken.declared.values():
-        if option.default is REQUIRED and option.name not in options:
-            raise InputError(f"{name} needs {flag_of(option.name)} to read {path}")
-    try:
-        case = problem.read(path, **options)
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"{name} cannot read {path}: {type(error).__name__}: {error}") from error
-    files = list(path.iterdir()) if path.is_dir() else [path]
-    # Our readers note the files of a folder that they use. Another may have used any.
-    for file in () if any(map(is_input, files)) else files:
-        protect(file)
+    case = read_recognising(name, problem, path, options)
     if isinstance(case, Case):
         return [dataclasses.replace(case, name=path.as_posix())]
     return [dataclasses.replace(each, name=f"{path.as_posix()}/{each.name}") for each in case]

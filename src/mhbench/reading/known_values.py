@@ -81,24 +81,35 @@ def _as_numbers(content: Any) -> Any:
 def _read(table: Path, _: Any, problem: str) -> dict[str, tuple[str, Reference]]:
     """Each digest's name and reference. The second argument changes when the file does."""
     sheet = Sheet(read_csv(table, None, []), [NAMES, ("digest",), ("value",)], None)
-    texts = text_columns(sheet, "digest", "value", "status", "source", "problem")
-    names, digests, printed, statuses, sources, problems = texts
-    columns = ["value", "lower_bound"][: 1 + sheet.has("lower_bound")]
-    values, *bounds = sheet.numbers(columns, blank=math.nan, least=None)
+    names, digests, problems = text_columns(sheet, "digest", "problem")
     found: dict[str, tuple[str, Reference]] = {}
-    for row, digest in enumerate(digests):
-        if not digest or not math.isfinite(values[row]):
+    for row, (digest, reference) in enumerate(zip(digests, references_in(sheet), strict=True)):
+        if not digest or reference is None:
             raise InputError(f"{sheet.where(row)}: each row needs a value and a digest")
         if problem and problems[row] not in ("", problem):
             continue
-        reference = Reference(
-            float(values[row]),
+        if digest in found and found[digest][1].value != reference.value:
+            raise InputError(f"{sheet.where(row)}: a second value for the digest {digest!r}")
+        found[digest] = names[row], reference
+    return found
+
+
+def references_in(sheet: Sheet) -> list[Reference | None]:
+    """Each row's `value`, if it has one, with its `status`, `source` and `lower_bound`."""
+    if not sheet.has("value"):
+        return [None] * len(sheet)
+    _, printed, statuses, sources = text_columns(sheet, "value", "status", "source")
+    columns = ["value", "lower_bound"][: 1 + sheet.has("lower_bound")]
+    values, *bounds = sheet.numbers(columns, blank=math.nan, least=None)
+    return [
+        Reference(
+            float(value),
             proven=is_proven(statuses[row]),
             source=sources[row],
             tolerance=rounding(printed[row]),
             lower_bound=next((float(x[row]) for x in bounds if not math.isnan(x[row])), None),
         )
-        if digest in found and found[digest][1].value != reference.value:
-            raise InputError(f"{sheet.where(row)}: a second value for the digest {digest!r}")
-        found[digest] = names[row], reference
-    return found
+        if math.isfinite(value)
+        else None
+        for row, value in enumerate(values)
+    ]
