@@ -180,7 +180,7 @@ def _one(item: Any, problem: Any, options: Mapping[str, Any]) -> Suite:
         return _adapted(Suite(case.name, problem, [case]), options, users_own=True)
     text = os.fspath(item)
     listed = [part.strip() for part in text.split(",") if part.strip()]
-    if len(listed) > 1 and not os.path.exists(text) and all(map(names_instances, listed)):
+    if listed and "," in text and not os.path.exists(text) and all(map(names_instances, listed)):
         return load(listed, problem, **options)
     if not os.path.exists(text) and (spec := re.fullmatch(r"([^,]+\.py:\w+)(?:/(.+))?", text)):
         return _members(_in_script(spec[1], problem), spec[1], spec[2], options)
