@@ -9,10 +9,20 @@ from pathlib import Path
 
 import psutil
 
+import mhbench
+
 ROOT = Path(__file__).resolve().parent.parent
-SHARED = ROOT.parent / "shared" / "data"
 STORE = ROOT / "benchmarks" / "runs.sqlite"
 MHBENCH = [sys.executable, "-m", "mhbench"]
+
+
+def member(name):
+    """One instance of a public suite. If it cannot be fetched, the script ends with the reason."""
+    try:
+        [case] = mhbench.load(name).cases
+    except mhbench.InputError as error:
+        sys.exit(str(error))
+    return case
 
 
 def table(header, rows):

@@ -2,6 +2,9 @@
 
 python benchmarks/encoded.py            all of it
 python benchmarks/encoded.py indices    only the cost of testing each index
+
+The rows for QAPLIB and the knapsacks need files from QAPLIB and OR-Library, in the folder
+MHBENCH_DATA. Without them each such row is left out. TSPLIB's files are downloaded.
 """
 
 import dataclasses
@@ -11,14 +14,19 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from statistics import fmean
 
 import public
-from common import STORE, percent, table
+from common import STORE, member, percent, table
 from mhbench_mkp.problem import Mkp
 from mhbench_qap.problem import Qap
 
 import mhbench
+
+NUG30 = partial(public.suite, "qap", "*nug30*")
+QAPLIB = partial(public.suite, "qap", "*")
+KNAPSACKS = partial(public.suite, "mkp", "*", every=5)
 
 
 class PlainQap(Qap):
@@ -30,7 +38,8 @@ class PlainMkp(Mkp):
         return None
 
 
-def row(title, problem, suite, seconds, most=None, rival=True):
+def row(title, problem, load, seconds, most=None, rival=True):
+    suite = load()
     cases = [case for case in suite.cases if most is None or len(case.instance[0]) <= most]
     suite = dataclasses.replace(suite, problem=problem, cases=cases)
     algorithms = [problem.default_algorithm, *["pymoo-ga"] * rival]
@@ -53,10 +62,10 @@ def first_result():
             yield f"{time.perf_counter() - started:.1f} s"
 
 
-def cost_of_testing_indices(title, problem, suite):
+def cost_of_testing_indices(title, problem, load):
     """Evaluations a second on the first instance: the best of three runs, taken in turns."""
     kinds = [type("P", (problem,), {"numba_boundscheck": tested}) for tested in (True, False)]
-    rates = [0.0, 0.0]
+    rates, suite = [0.0, 0.0], load()
     for seed, place in itertools.product(range(3), range(2)):
         run = mhbench.solve(kinds[place], suite.cases[0].instance, time=1, seed=seed)
         rates[place] = max(rates[place], run.evaluations / run.seconds)
@@ -64,19 +73,16 @@ def cost_of_testing_indices(title, problem, suite):
 
 
 if __name__ == "__main__":
-    nug30, knapsacks = public.suite("qap", "*nug30*"), public.suite("mkp", "*", every=5)
-    trials = ("nug30", PlainQap, nug30), ("nug30, delta", Qap, nug30), ("Knapsack", Mkp, knapsacks)
-    table(
-        ["Problem", "Tested", "Not tested", "Loss"], (cost_of_testing_indices(*x) for x in trials)
-    )
+    trials = ("nug30", PlainQap, NUG30), ("nug30, delta", Qap, NUG30), ("Knapsack", Mkp, KNAPSACKS)
+    header = ["Problem", "Tested", "Not tested", "Loss"]
+    table(header, public.where_possible(lambda entry: cost_of_testing_indices(*entry), trials))
     if "indices" in sys.argv:
         sys.exit()
-    qaplib = public.suite("qap", "*")
     sets = [
-        ("nug30, objective only", PlainQap, nug30, 2),
-        ("QAPLIB up to n = 36, objective only", PlainQap, qaplib, 2, 36),
-        ("QAPLIB, with the delta", Qap, qaplib, 5, None, False),
-        ("Knapsack, every fifth, no visibility", PlainMkp, knapsacks, 2),
+        ("nug30, objective only", PlainQap, NUG30, 2),
+        ("QAPLIB up to n = 36, objective only", PlainQap, QAPLIB, 2, 36),
+        ("QAPLIB, with the delta", Qap, QAPLIB, 5, None, False),
+        ("Knapsack, every fifth, no visibility", PlainMkp, KNAPSACKS, 2),
     ]
     header = [
         "Set (instances)",
@@ -86,8 +92,9 @@ if __name__ == "__main__":
         "pymoo's GA",
         "Its rate",
     ]
-    table(header, (row(*entry) for entry in sets))
-    cities = public.suite("tsp", "*eil51*", "*kroA100*", "*d198*")
-    gap = mhbench.compare(cities, ["acs-lh"], time=5, store=STORE).summary()[0]["mean_gap"]
+    table(header, public.where_possible(lambda entry: row(*entry), sets))
+    cities = [member(f"tsplib/{name}") for name in ("eil51", "kroA100", "d198")]
+    results = mhbench.compare(cities, ["acs-lh"], problem="tsp", time=5, store=STORE)
+    gap = results.summary()[0]["mean_gap"]
     print(f"TSP up to 200 cities, `acs-lh`, 5 s: a mean duality gap of {percent(gap, 2)}")
     print("To a first result, compiling and cached:", *first_result())

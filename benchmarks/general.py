@@ -1,6 +1,8 @@
 """The default search on the models of `models.py`, and outsiders' rates: 2 s, three seeds.
 
 python benchmarks/general.py
+
+The instances are downloaded. No figure needs files from elsewhere.
 """
 
 import itertools

@@ -1,6 +1,8 @@
 """How reading, building ants and solving grow with size, and whether budgets are kept.
 
 python benchmarks/scaling.py
+
+One figure, the time to load capa, needs that file from OR-Library, in the folder MHBENCH_DATA.
 """
 
 import json
@@ -10,7 +12,8 @@ import time
 from pathlib import Path
 
 import numpy as np
-from common import MHBENCH, SHARED, peak_memory, percent, table
+import public
+from common import MHBENCH, peak_memory, percent, table
 
 import mhbench
 from mhbench.problems.location.suites.generated import generate
@@ -26,8 +29,9 @@ def write_orlib(path, network):
 
 
 def reading(folder):
-    def load(path):
-        times = []
+    def load(entry):
+        name, file = entry
+        times, path = [], public.copies(file)[0] if file else folder / name
         for _ in range(3):
             started = time.perf_counter()
             mhbench.load(path, "uflp")
@@ -35,10 +39,8 @@ def reading(folder):
         return [path.name, f"{path.stat().st_size / 1e6:.1f}", f"{min(times):.3f}"]
 
     write_orlib(folder / "ten-times", generate("sscflp", 0, 100, 10_000, tight=False))
-    table(
-        ["File", "MB", "Seconds to load"],
-        map(load, [SHARED / "orlib/capa.txt", folder / "ten-times"]),
-    )
+    entries = [("capa", "orlib/capa.txt"), ("ten-times", None)]
+    table(["File", "MB", "Seconds to load"], public.where_possible(load, entries))
 
 
 def ants():

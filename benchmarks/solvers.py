@@ -4,6 +4,10 @@
 
 A PART is the start of a set's name, or `mip`. Runs are kept in `benchmarks/runs.sqlite`, so the
 script can be stopped, repeated and run in parts. With one seed, all takes about 25 minutes.
+
+Most sets are downloaded. The rows for UflLib, OR-Library's cap files, tb4, the capacitated p-median
+and Coursera need files from elsewhere, in the folder MHBENCH_DATA. Without them each such row is
+left out, with a line that says where to get them.
 """
 
 import argparse
@@ -123,7 +127,7 @@ if __name__ == "__main__":
     given = parser.parse_args()
     chosen = [entry for entry in SETS if entry[0].startswith(tuple(given.parts))]
     header = ["Set", "CPU s", "Reached", "Proven", "Excess", "Gap", "Mean s used"]
-    table(header, (row(entry, given.seeds) for entry in chosen))
+    table(header, public.where_possible(lambda entry: row(entry, given.seeds), chosen))
     if {"", "mip"} & set(given.parts):
         header = ["Set", "`exact` got there", "Median s", "`mip` got there", "Median s"]
-        table(header, map(mip_row, MIP_SETS))
+        table(header, public.where_possible(mip_row, MIP_SETS))

@@ -1,11 +1,13 @@
 """The ant colony variants on kroA100, against Stützle's ACOTSP. Needs `plugins/tsp` installed.
 
 python benchmarks/tsp.py
+
+kroA100 is downloaded. No figure needs files from elsewhere.
 """
 
 from statistics import fmean
 
-from common import SHARED, table
+from common import member, table
 
 import mhbench
 
@@ -14,8 +16,8 @@ ACOTSP = {"as": 22_587, "ras": 21_515, "acs": 21_566, "mmas": 21_324}
 
 
 def row(name):
-    spec, path = f"{name}:local_search=false", SHARED / "tsplib" / "kroA100.tsp"
-    runs = mhbench.compare(path, spec, problem="tsp", evaluations=200_000, seeds=5, jobs=1).runs
+    spec, cases = f"{name}:local_search=false", [member("tsplib/kroA100")]
+    runs = mhbench.compare(cases, spec, problem="tsp", evaluations=200_000, seeds=5, jobs=1).runs
     mean, speed = (
         fmean(run.objective for run in runs),
         fmean(run.evaluations / run.seconds for run in runs),
