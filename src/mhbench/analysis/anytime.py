@@ -27,14 +27,14 @@ def axis(budget: Budget) -> tuple[int, float, str]:
 
 def effort_to_target(comparison: Comparison, run: RunRecord, target: float) -> float | None:
     """The effort at which the run first reached `target`, or None if it never did."""
-    margin = 100 * slack(target, None) + comparison.slack(run.instance, target)
-    if run.objective is None or comparison.sign * run.objective > target + margin:
+    enough = target + comparison.slack(run.instance, target)
+    if run.objective is None or comparison.sign * run.objective > enough:
         return None
+    points = [point for point in costs_over_time(run) if point[COST] is not None]
+    # A trace has the costs that the algorithm claimed, which may have drifted from the true ones.
+    enough = max([enough, *(p[COST] + slack(p[COST]) for p in points[-1:])])
     column = axis(comparison.budget)[0]
-    reached = (
-        p for p in costs_over_time(run) if p[COST] is not None and p[COST] <= target + 2 * margin
-    )
-    return next((float(point[column]) for point in reached), None)
+    return next((float(point[column]) for point in points if point[COST] <= enough), None)
 
 
 def expected_effort(comparison: Comparison, label: str, over: float) -> tuple[float, int]:

@@ -6,11 +6,14 @@ from collections.abc import Iterator, Sequence
 from statistics import median
 
 from mhbench.analysis.anytime import COST, EVALUATIONS
+from mhbench.analysis.bounds import proved_a_bound
 from mhbench.analysis.comparison import LEVEL, Comparison
 from mhbench.core import registry
 from mhbench.core.notes import DoubtedReference
 from mhbench.core.record import (
+    NEGLIGIBLE,
     RunRecord,
+    excess,
     slack,
     solution_text,
     trail_updates,
@@ -20,6 +23,8 @@ from mhbench.core.trail_watch import CONSTANT
 
 _FEW_UPDATES = 10
 _MOST_NOTES = 5
+_VAST = 1000.0
+"""An excess above this says more of how small its base is than of the run."""
 
 
 def cautions(comparison: Comparison, labels: Sequence[str], instances: Sequence[str]) -> list[str]:
@@ -28,7 +33,7 @@ def cautions(comparison: Comparison, labels: Sequence[str], instances: Sequence[
     found += [*_unequal_seeds(comparison, labels, instances), *filter(None, [comparison.caveat])]
     if len(labels) > 1:
         found += [*_first_was_best(comparison), *_identical(comparison, labels)]
-    found += _same_as_twin(comparison)
+    found += [*_same_as_twin(comparison), *_small_base(comparison)]
     return [*found, *_untrained(comparison, labels), *_origins(comparison), *_notes(comparison)]
 
 
@@ -174,6 +179,22 @@ def _same_as_twin(comparison: Comparison) -> Iterator[str]:
         )
 
 
+def _small_base(comparison: Comparison) -> Iterator[str]:
+    names = dict.fromkeys(
+        run.instance
+        for run in comparison.runs
+        if run.objective is not None
+        and abs(comparison.targets[run.instance]) > NEGLIGIBLE
+        and excess(comparison.sign * run.objective, comparison.targets[run.instance]) > _VAST
+    )
+    if names:
+        yield (
+            f"On {listing(list(names), most=4)}, the {comparison.against.partition(',')[0]} is "
+            "near zero beside other results, so excess is vast there and swamps the means. "
+            "Go by the ranks."
+        )
+
+
 def _untrained(comparison: Comparison, labels: Sequence[str]) -> Iterator[str]:
     typical = {}
     for label in labels:
@@ -183,7 +204,7 @@ def _untrained(comparison: Comparison, labels: Sequence[str]) -> Iterator[str]:
         watched = [count for count in map(trail_updates, runs) if count is not None]
         counts = [max(0, count) for count in watched if colony or count != CONSTANT]
         # Any algorithm may build on even trails, and one that proves bounds may have ants aside.
-        unbounded = all(run.lower_bound is None for run in runs)
+        unbounded = not any(map(proved_a_bound, runs))
         learns = params.get("learning", any(counts) and unbounded)
         learns = learns and (colony or any(counts))  # What learns need not be trails.
         if learns and 2 * len(counts) > len(runs) and median(counts) < _FEW_UPDATES:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
+from mhbench.analysis.bounds import proved_a_bound
 from mhbench.core.budget import Budget
 from mhbench.core.record import RunRecord, beats_reference, excess, slack
 from mhbench.core.suite import Case
@@ -126,6 +127,11 @@ class Comparison:
                     self.sign * run.lower_bound, best.get(run.instance, -math.inf)
                 )
         return best
+
+    @cached_property
+    def provers(self) -> set[str]:
+        """The labels that proved a bound, beyond any that the problem gave to every run."""
+        return {x for x in self.algorithms if any(map(proved_a_bound, self.runs_of(x)))}
 
     @cached_property
     def scored(self) -> list[str]:

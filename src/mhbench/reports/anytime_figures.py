@@ -36,9 +36,14 @@ class AnytimeFigures:
                 np.array, zip(*(curves(run, self._grid) for run in runs), strict=True)
             )
             units = np.where(np.abs(targets) > NEGLIGIBLE, np.abs(targets), 1.0)
+            # A run that ends just short, as is usual with real numbers, never got there.
+            short = [[x.objective is not None and comparison.excess(x) > 0] for x in runs]
             above, below = (
-                np.where(np.abs(gap) <= margins, 0.0, gap / units)
-                for gap in (costs - targets, targets - bounds)
+                np.where(np.abs(gap) <= margin, 0.0, gap / units)
+                for gap, margin in (
+                    (costs - targets, np.where(short, 0.0, margins)),
+                    (targets - bounds, margins),
+                )
             )
             found[label] = above, below
         return found
@@ -58,7 +63,11 @@ class AnytimeFigures:
             }
             for side in (0, 1)
         )
-        bound = {label: rows for label, rows in bound.items() if np.isfinite(rows[1]).any()}
+        bound = {
+            label: rows
+            for label, rows in bound.items()
+            if label in self._comparison.provers and np.isfinite(rows[1]).any()
+        }
         titles = ("Best cost above the {}, %", "Lower bound below the {}, %")
         if self._comparison.sign < 0:
             titles = ("Best value below the {}, %", "Upper bound above the {}, %")

@@ -32,6 +32,8 @@ def percent(value: float | None) -> Cell:
     if value is None:
         return Cell("–")
     size = abs(100 * value)
+    if size >= 1e9:
+        return Cell(f"{100 * value:.1e}", value)
     digits = 3 if size < 10 else 1
     text = "<0.001" if 1e-9 < value < 5e-6 else f"{100 * value if size > 1e-7 else 0:,.{digits}f}"
     return Cell("0.000" if text == "-0.000" else text, value)

@@ -113,7 +113,10 @@ def boxes(comparison: Comparison, labels: list[str], palette: Palette, figure: A
 
 def gaps(comparison: Comparison, labels: list[str], palette: Palette, figure: Any) -> None:
     bounded = [
-        label for label in labels if any(run.gap is not None for run in comparison.runs_of(label))
+        label
+        for label in labels
+        if label in comparison.provers
+        and any(run.gap is not None for run in comparison.runs_of(label))
     ]
     panels = figure.subplots(1, 2 if bounded else 1, squeeze=False, sharey=True)[0]
     measures: list[Callable[[RunRecord], float | None]] = [
@@ -161,8 +164,10 @@ def factors(comparison: Comparison, labels: list[str], palette: Palette, figure:
         ),
         "Mean excess, %": lambda run: 100 * comparison.excess(run),
     }
-    if any(run.gap is not None for run in comparison.runs):
-        rows["Mean duality gap, %"] = lambda run: None if run.gap is None else 100 * run.gap
+    if any(run.gap is not None and run.label in comparison.provers for run in comparison.runs):
+        rows["Mean duality gap, %"] = lambda run: (
+            None if run.gap is None or run.label not in comparison.provers else 100 * run.gap
+        )
     panels = figure.subplots(len(rows), len(names), squeeze=False, sharex="col", sharey="row")
     for place, (row, (title, measure)) in enumerate(zip(panels, rows.items(), strict=True)):
         for axes, factor in zip(row, names, strict=True):

@@ -34,11 +34,20 @@ def summary(comparison: Comparison, names: Names = None) -> Grid:
     ranked = comparison.contestants
     twins = {x["twin_of"]: x for x in figures if x["twin_of"] and x["algorithm"] not in ranked}
     figures = [row for row in figures if row["published"] or row["algorithm"] in ranked]
+    given = False
     for row in figures:
-        row["gap"] = percent(row["mean_gap"])
-        if row["mean_gap"] is None and row["mean_gap_to_best_bound"] is not None:
+        own = row["mean_gap"] is not None
+        if own and not row["published"] and row["algorithm"] not in comparison.provers:
+            own, given = False, True
+        row["gap"] = percent(row["mean_gap"] if own else None)
+        if not own and row["mean_gap_to_best_bound"] is not None:
             row["gap"] = Cell(f"({percent(row['mean_gap_to_best_bound']).text})")
             notes.append("A gap in brackets uses the best bound known.")
+    if given:
+        notes.append(
+            "The problem gives runs a bound before they search, and it may be far from the optimum."
+        )
+        notes += ["An algorithm that improved on it has no brackets."] * bool(comparison.provers)
     columns = {
         "Algorithm": [
             name(f"{x['algorithm']} (published)")
