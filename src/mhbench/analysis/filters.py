@@ -35,10 +35,18 @@ def narrow(
             if instances is None
             or instances in (plan["suite"], case["name"])
             or fnmatchcase(case["name"], instances)
+            or ("across" in plan and _listed(instances, plan["suite"], case["name"]))
         ]
         configs = [
             a for a in plan["algorithms"] if wanted is None or wanted & {a["label"], a["name"]}
         ]
         if cases and configs:
-            kept.append(plan | {"cases": cases, "algorithms": configs})
+            cut = len(cases) < len(plan["cases"]) or len(configs) < len(plan["algorithms"])
+            kept.append(plan | {"cases": cases, "algorithms": configs, "filtered": cut})
     return kept
+
+
+def _listed(instances: str, suite: str, case: str) -> bool:
+    """Several problems are compared by a list of suites, so a list can pick some of them."""
+    parts = [part.strip() for part in instances.split(",")]
+    return any(x == suite or case.startswith(f"{x}/") or fnmatchcase(case, x) for x in parts)

@@ -13,7 +13,7 @@ from mhbench.analysis.comparison import LEVEL, Comparison
 from mhbench.analysis.samples import Samples
 from mhbench.core.record import RunRecord
 
-_FEWEST = 6
+FEWEST = 6
 """With fewer differences than this, the Wilcoxon test cannot reach the level."""
 _NEVER = 2.0
 """A run that never reaches the target counts as taking this many budgets."""
@@ -21,7 +21,7 @@ _RESULTS_SHARE = 0.8
 """Where some pairs are tested on effort, failures and costs keep this share of the level."""
 _SLIGHT = 1e-3
 """A few differences are no tie if they move the mean excess by more than this."""
-_TOLERATED = 0.05
+TOLERATED = 0.05
 """One that wins or ties may fail in at most this share of runs more than the other."""
 
 Pair = dict[str, Any]
@@ -90,7 +90,7 @@ class PairTests:
         if extra <= 1e-9:
             return True
         lower = self.excess[ahead].mean() < self.excess[behind].mean()
-        return bool(pair["measure"] == "excess" and lower and extra <= _TOLERATED)
+        return bool(pair["measure"] == "excess" and lower and extra <= TOLERATED)
 
     def _test_failures(self, pair: Pair, its_key: Any) -> tuple[Any, float, str]:
         """The test's key and p-value, and which of the two failed more."""
@@ -110,7 +110,7 @@ class PairTests:
         if self.excess.paired:
             differences = np.round(a - b, 10)
             sides = differences + 0.0, 0.0 - differences
-            possible = np.count_nonzero(differences) >= _FEWEST
+            possible = np.count_nonzero(differences) >= FEWEST
         else:
             sides, possible = (np.sort(a), np.sort(b)), np.ptp(np.concatenate([a, b])) > 0
         return (measure, frozenset(side.tobytes() for side in sides)) if possible else None
@@ -126,8 +126,8 @@ class PairTests:
             return bool((np.concatenate([a, b]) == a[0]).all())
         failed = self.failed.matched(first, second)
         alike = abs(failed[0].sum() - failed[1].sum()) < 1e-9
-        alike &= abs(self.failed[first].mean() - self.failed[second].mean()) <= _TOLERATED
-        seldom = (a != b).sum() < min(_FEWEST, len(a) / 2)
+        alike &= abs(self.failed[first].mean() - self.failed[second].mean()) <= TOLERATED
+        seldom = (a != b).sum() < min(FEWEST, len(a) / 2)
         return bool(alike and seldom and abs(a.mean() - b.mean()) <= _SLIGHT)
 
     def _test(self, first: str, second: str) -> tuple[Pair, Any]:

@@ -64,6 +64,13 @@ def friedman(scores: Any) -> tuple[Any, float]:
     return means, float(stats.friedmanchisquare(*scores.T).pvalue)
 
 
+def friedman_on_mean_ranks(ranks: Any) -> float:
+    """The p-value for the columns' sums, where each row already holds ranks or means of them."""
+    # Means of ranks are inexact, so equal statistics must be rounded to stay equal.
+    centred = ranks - ranks.mean(axis=1, keepdims=True)
+    return _by_shuffling(centred, lambda drawn: np.round((drawn.sum(axis=1) ** 2).sum(axis=1), 9))
+
+
 def kruskal(samples: Sequence[Any]) -> tuple[Any, float]:
     """Each sample's mean rank among all values, and the p-value."""
     ranks, sizes = stats.rankdata(np.concatenate(samples)), np.array(list(map(len, samples)))
@@ -102,6 +109,11 @@ def wilcoxon(differences: Any) -> tuple[float, float]:
     for rank in doubled:
         chances[rank:] = chances[rank:] + chances[:-rank]
     return min(1.0, float(2 * chances.sum() / 2.0 ** len(ranks))), effect
+
+
+def sign_test(won: int, lost: int) -> float:
+    """The exact two-sided p-value. Draws carry no evidence."""
+    return float(stats.binomtest(won, won + lost).pvalue) if won + lost else 1.0
 
 
 def mann_whitney(first: Any, second: Any) -> tuple[float, float]:

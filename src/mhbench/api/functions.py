@@ -4,7 +4,7 @@ import dataclasses
 import math
 import os
 import random
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ import numpy as np
 
 from mhbench.analysis.filters import narrow
 from mhbench.analysis.stored import gather, make_record
+from mhbench.analysis.stored_rankings import gather_rankings
 from mhbench.api.results import Results
 from mhbench.api.study_file import Study, read_study
 from mhbench.core import clock, cpu
@@ -24,10 +25,12 @@ from mhbench.kernels.compiling import renew_kernels
 from mhbench.reading.instances import load
 from mhbench.reading.scripts import find_problem
 from mhbench.reading.start import read_start
+from mhbench.running.across import Across, refuse_for_several
+from mhbench.running.by_problem import by_problem
 from mhbench.running.configuration import usual
 from mhbench.running.default_plans import plans_for
 from mhbench.running.local import LocalRunner
-from mhbench.running.plan import Plan
+from mhbench.running.plan import Plan, seed_list
 from mhbench.running.provenance import provenance
 from mhbench.running.session import Session
 from mhbench.running.store import Store
@@ -152,18 +155,49 @@ def compare(
     many runs of tuning on 60 % of the instances, and compares on the rest. With a `target`,
     each run ends at that value of the objective, and those that reach it differ only in effort.
 
+    Suites of several problems get a comparison for each problem, and then one ranking in which
+    each problem weighs the same: see `Results.rankings`. They take no `problem` and no `target`.
+
     With a `store`, runs are kept there, and only the missing ones are done. `timeout` (seconds) and
     `memory` (megabytes) replace the usual limits at which a run is killed.
     """
-    plans = plans_for(
-        instances, problem, algorithms, seeds, time, evaluations, None, baseline, twins, target
-    )
-    study = Study(plans).tuned_with(tune)
+    if groups := by_problem(instances):
+        refuse_for_several(groups, {"problem": problem, "target": target})
+        study = study_across(groups, algorithms, seeds, time, evaluations, baseline, twins)
+    else:
+        plans = plans_for(
+            instances, problem, algorithms, seeds, time, evaluations, None, baseline, twins, target
+        )
+        study = Study(plans)
+    study.tuned_with(tune)
     with Session(store, jobs, scheduler, timeout, memory, progress) as session:
         return carry_out(session, study, force, retry_failed)
 
 
+def study_across(
+    groups: Mapping[str, list[Any]],
+    algorithms: Any,
+    seeds: Any,
+    time: float | None,
+    evaluations: int | None,
+    baseline: str | None,
+    twins: bool | None,
+) -> Study:
+    """What `compare` would do for each problem of `by_problem`, and the ranking over them."""
+    seeds = None if seeds is None else seed_list(seeds)
+
+    def plan(instances: list[Any], configs: Any) -> list[Plan]:
+        return plans_for(instances, None, configs, seeds, time, evaluations, None, baseline, twins)
+
+    across = Across(groups, algorithms, baseline, plan)
+    across.flags = {"seeds": seeds and len(seeds), "time": time, "evaluations": evaluations}
+    across.flags["twins"] = None if twins is None else bool(twins)
+    return Study(across.plans, across=[across])
+
+
 def carry_out(session: Session, study: Study, force: bool, retry_failed: bool) -> Results:
+    for across in study.across:
+        across.settle(session)
     done = []
     for plan in study.plans:
         if plan.tune_runs:
@@ -171,7 +205,8 @@ def carry_out(session: Session, study: Study, force: bool, retry_failed: bool) -
 
             plan = tuned(session, plan)
         done.append(session.carry_out(plan, force, retry_failed))
-    results = Results([found for plan in done for found in gather([session.store], [plan])])
+    comparisons = [found for plan in done for found in gather([session.store], [plan])]
+    results = Results(comparisons, gather_rankings([session.store], done))
     for setup, output in study.tunings:
         from mhbench.tuning.tune import run_tuning
 
@@ -213,6 +248,7 @@ def load_results(
 
     `instances` is a suite's name or a pattern such as `miranda98/1*`, and `algorithms` lists
     labels or names. Where an algorithm's code has changed, only its latest runs are given.
+    Problems are ranked together only where one comparison asked for them together.
     """
     paths = [store] if isinstance(store, str | os.PathLike) else list(store)
     wanted = [algorithms] if isinstance(algorithms, str) else algorithms and list(algorithms)
@@ -222,7 +258,8 @@ def load_results(
         plans = [plan for each in stores for plan in each.plans()]
         plans = narrow(sorted(plans, key=lambda plan: plan["used"]), *filters)
         comparisons = gather(stores, plans)
-        results = Results(comparisons)
+        rankings = gather_rankings(stores, plans, comparisons)
+        results = Results(comparisons, rankings)
         tunings = {found.study: found for each in stores for found in stored_tunings(each)}
     results.tunings += [tuning for tuning in tunings.values() if matches(tuning, *filters)]
     if not results.runs and not results.tunings:
@@ -231,6 +268,6 @@ def load_results(
         labels = {label for each in comparisons for label in each.algorithms}
         if baseline not in labels:
             raise unknown("baseline", baseline, sorted(labels))
-        for comparison in comparisons:
+        for comparison in (*comparisons, *(x for own in rankings for x in own.comparisons)):
             comparison.baseline = baseline
     return results

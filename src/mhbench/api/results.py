@@ -7,7 +7,7 @@ from mhbench.reports.write import write_report
 
 
 class Results(ResultSet):
-    """`runs` and `tunings`, with their `summary`, `table` and `statistics`."""
+    """`runs` and `tunings`, with their `summary`, `table`, `statistics` and `rankings`."""
 
     def write(self, path: str | Path, *, figure: str | None = None) -> None:
         """Write a report or an export, of the kind that the file's suffix names.

@@ -19,6 +19,8 @@ from mhbench.reading.files import check_writable, protect, read_text
 from mhbench.reading.instances import load
 from mhbench.reading.scripts import find_problem, is_file_spec
 from mhbench.reading.settings_file import read_toml
+from mhbench.running.across import Across, refuse_for_several
+from mhbench.running.by_problem import by_problem
 from mhbench.running.configuration import Configuration, resolve
 from mhbench.running.external import declare
 from mhbench.running.origin import Command
@@ -57,6 +59,8 @@ class Study:
     tunings: list[tuple[Setup, Path | None]] = dataclasses.field(default_factory=list)
     """Each tuning, and where its best settings go."""
     store: Path | None = None
+    across: list[Across] = dataclasses.field(default_factory=list)
+    """Each set of the plans that is to end with a ranking across problems."""
 
     def tuned_with(self, runs: int | None) -> "Study":
         """Have every algorithm of its comparisons tuned first, with this many runs."""
@@ -110,7 +114,7 @@ class _Reader:
         study = Study([], [], self._file(self._document.get("store")))
         for place, section in self._sections("compare", _COMPARE):
             with _at(place):
-                study.plans.append(self._plan(section))
+                self._add_comparison(study, section)
         for place, section in self._sections("tune", _TUNE):
             with _at(place):
                 study.tunings.append((self._setup(section), self._file(section.get("output"))))
@@ -135,24 +139,24 @@ class _Reader:
     def _file(self, name: str | None) -> Path | None:
         return None if name is None else self._path.parent / name
 
-    def _suite(self, section: Mapping[str, Any]) -> tuple[Suite, dict[str, Any]]:
-        """And how it was read, for the commands and studies that repeat a plan."""
+    def _instances(self, section: Mapping[str, Any]) -> list[str]:
         if "instances" not in section:
             raise InputError("the key instances is missing")
-        names = (
-            section["instances"]
-            if isinstance(section["instances"], list)
-            else [section["instances"]]
-        )
+        names = section["instances"]
+        if isinstance(names, list) and not all(isinstance(name, str) for name in names):
+            raise InputError("instances: each must be text")
+        return [self._locate(name) for name in (names if isinstance(names, list) else [names])]
+
+    def _suite(
+        self, section: Mapping[str, Any], located: list[str]
+    ) -> tuple[Suite, dict[str, Any]]:
+        """And how it was read, for the commands and studies that repeat a plan."""
         problem = section.get("problem")
         problem = str(self._path.parent / problem) if is_file_spec(problem) else problem  # type: ignore[operator]
         with _at("problem:"):
             if problem is not None:
                 find_problem(problem)
         with _at("instances:"):
-            if not all(isinstance(name, str) for name in names):
-                raise InputError("each must be text")
-            located = [self._locate(name) for name in names]
             options = dict(section.get("options", {}))
             if any(isinstance(value, str) for value in options.values()):
                 taken = options_of(find_problem(problem or load(located).problem)[1])
@@ -184,7 +188,7 @@ class _Reader:
             return resolve(str(self._path.parent / spec), spec)
         return resolve(spec)
 
-    def _plan(self, section: Mapping[str, Any]) -> Plan:
+    def _add_comparison(self, study: Study, section: Mapping[str, Any]) -> None:
         configs, swept = [], {}
         for number, item in enumerate(section.get("algorithms", ()), 1):
             with _at(f"algorithms[{number}]:"):
@@ -194,8 +198,29 @@ class _Reader:
                     configs.append(config)
                     swept[config.label] = varied
         chosen = configs if "algorithms" in section else None
+        located = self._instances(section)
+        with _at("instances:"):
+            groups = by_problem(located)
+        if not groups:
+            study.plans.append(self._plan(section, swept, located, chosen))
+            return
+        single = ("problem", "target", "options", "references")
+        refuse_for_several(groups, {key: section.get(key) for key in single})
+        across = Across(
+            groups, chosen, section.get("baseline"), lambda *own: [self._plan(section, swept, *own)]
+        )
+        study.plans += across.plans
+        study.across.append(across)
+
+    def _plan(
+        self,
+        section: Mapping[str, Any],
+        swept: Mapping[str, Sequence[str]],
+        located: list[str],
+        chosen: list[Configuration] | None,
+    ) -> Plan:
         budget = section.get("time"), section.get("evaluations")
-        suite, options = self._suite(section)
+        suite, options = self._suite(section, located)
         plan = Plan(
             suite, None, chosen, section.get("seeds", 3), *budget, None, section.get("target")
         )
@@ -234,13 +259,12 @@ class _Reader:
         with _at("algorithm:"):
             config = self._config(section["algorithm"])
         budget = section.get("time"), section.get("evaluations")
-        suite, options = self._suite(section)
+        suite, options = self._suite(section, self._instances(section))
         plan = Plan(suite, None, [config], 1, *budget)
         keys = section.keys() - _SHARED.keys() - {"algorithm", "output", "test_instances"}
         test = None
         if "test_instances" in section:
-            test, _ = self._suite(
-                {**section, "instances": section["test_instances"], "references": None}
-            )
+            unseen = self._instances({"instances": section["test_instances"]})
+            test, _ = self._suite({**section, "references": None}, unseen)
         plan.options = options
         return Setup(plan, test_instances=test, **{key: section[key] for key in keys})

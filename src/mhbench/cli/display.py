@@ -9,7 +9,9 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from mhbench.analysis.bounds import proved_a_bound
 from mhbench.analysis.comparison import Comparison
+from mhbench.analysis.stored_rankings import Ranking
 from mhbench.analysis.wording import findings, in_brief
 from mhbench.core.notes import Note
 from mhbench.core.problem import Table
@@ -20,9 +22,9 @@ from mhbench.core.record import (
     slack,
 )
 from mhbench.core.text import listing, printable
-from mhbench.reports import cells, tables, tuning_tables
+from mhbench.reports import cells, ranking_tables, tables, tuning_tables
 from mhbench.reports.labels import plain_names
-from mhbench.reports.result_set import ResultSet, leading_first
+from mhbench.reports.result_set import ResultSet, leading_first, rankings_in
 from mhbench.tuning.outcome import Tuning
 
 _NAME_WIDTH = 28
@@ -35,7 +37,7 @@ class Display:
     def line(self, text: str = "", style: str = "", wrap: bool = True) -> None:
         self._console.print(Text(printable(text), style), soft_wrap=not wrap)
 
-    def grid(self, grid: cells.Grid) -> None:
+    def grid(self, grid: cells.Grid, margin: int = 2) -> None:
         """Numbers are never cut: columns that do not fit go on in another table."""
         widths = [
             max(
@@ -45,7 +47,7 @@ class Display:
             )
             for column, title in enumerate(grid.header)
         ]
-        room = self._console.width - min(widths[0], _NAME_WIDTH) - 2
+        room = self._console.width - min(widths[0], _NAME_WIDTH) - margin
         groups, used = [[0]], 0
         for column in range(1, len(widths)):
             needed = 0 if column < grid.text_columns else widths[column] + 2
@@ -81,9 +83,23 @@ class Display:
                 self.line(words)
             else:
                 self._comparison(comparison, per_instance)
+        for ranking in rankings_in(results):
+            self.line()
+            self._ranking(ranking)
         for tuning in results.tunings:
             self.line()
             self.tuning(tuning)
+
+    def _ranking(self, ranking: Ranking) -> None:
+        self.line(ranking.heading, "bold")
+        for grid in (
+            ranking_tables.ranks(ranking, self._console.width),
+            ranking_tables.key(ranking),
+        ):
+            if grid.rows:
+                self.grid(grid, margin=0)
+        self._verdict(ranking.assessment["warnings"], ranking_tables.ranking_findings(ranking))
+        self.line(f"To repeat it: {ranking.command}", wrap=False)
 
     def _comparison(self, comparison: Comparison, per_instance: bool) -> None:
         names = plain_names(comparison)
@@ -100,10 +116,14 @@ class Display:
             )
         if reasons:
             self.line("--json or an HTML report has every failure, with tracebacks.", "dim")
+        found = comparison.assessment
+        self._verdict(found["warnings"], findings(comparison, found, names))
+
+    def _verdict(self, warnings: Sequence[str], paragraphs: Sequence[str]) -> None:
         self.line()
-        for warning in comparison.assessment["warnings"]:
+        for warning in warnings:
             self.line(f"Warning: {warning}", "yellow")
-        for place, finding in enumerate(findings(comparison, comparison.assessment, names)):
+        for place, finding in enumerate(paragraphs):
             self.line(f"{'- ' if place else 'Verdict: '}{finding}", "bold")
 
     def tuning(self, tuning: Tuning) -> None:
@@ -171,6 +191,7 @@ class Display:
         else:
             gap = f"duality gap {cells.percent(run.gap).text} %"
             quality = "proven optimal" if run.gap <= 1e-9 else gap
+            quality += "" if proved_a_bound(run) else "; the bound is the problem's own"
             self.line(f"{bound} bound  {cells.amount(run.lower_bound).text}  ({quality})")
         if (known := run.reference) is not None:
             same = abs(run.objective - known.value) <= slack(known.value, known)

@@ -1,8 +1,9 @@
 """`mhbench compare`, `mhbench run` and `mhbench report`."""
 
+import difflib
 from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TextIO
+from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 import typer
 
@@ -10,6 +11,7 @@ from mhbench.cli import options
 from mhbench.cli.options import BUDGET, FILTERS, OUTPUT, WHAT, option
 from mhbench.cli.output import check_stored, command, say, store_or_default, written_first
 from mhbench.cli.problem_flags import ProblemFlags
+from mhbench.core.errors import InputError
 
 if TYPE_CHECKING:
     from mhbench.api.results import Results
@@ -23,7 +25,12 @@ _FEW_INSTANCES = 3
 def compare(
     instances: Annotated[
         str,
-        option(WHAT, "A suite, a member, a file, a folder or a glob.", "SUITE|PATH"),
+        option(
+            WHAT,
+            "A suite, a member, a file, a folder or a glob, or several with commas. "
+            "Suites of several problems end with one ranking over them all.",
+            "SUITE|PATH",
+        ),
     ],
     problem: Annotated[str | None, option(WHAT, "Needed for files.", "NAME")] = None,
     algorithms: Annotated[
@@ -78,17 +85,23 @@ def compare(
 ) -> None:
     """Compare algorithms on a set of instances."""
     with command() as stream:
-        from mhbench.api.functions import carry_out
+        from mhbench.api.functions import carry_out, study_across
         from mhbench.api.study_file import Study
+        from mhbench.running.across import refuse_for_several
+        from mhbench.running.by_problem import by_problem
         from mhbench.running.default_plans import plans_for
         from mhbench.running.session import Session
 
-        given = reading.options(problem, instances)
-        plans = plans_for(
-            instances, problem, algorithms, seeds, time, evaluations, given, baseline, twins, target
-        )
-        study = Study(plans).tuned_with(tune)
-        _show_reading(plans[0].suite)
+        asked = algorithms, seeds, time, evaluations
+        if groups := by_problem(instances):
+            refuse_for_several(groups, {"--problem": problem, "--target": target} | _typed(reading))
+            study = study_across(groups, *asked, baseline, twins)
+        else:
+            given = reading.options(problem, instances)
+            study = Study(plans_for(instances, problem, *asked, given, baseline, twins, target))
+        study.tuned_with(tune)
+        for suite in {plan.problem_name: plan.suite for plan in study.plans}.values():
+            _show_reading(suite, f"{suite.name}, " if groups else "")
         with Session(store_or_default(store), **running, progress=True) as session:
             _check(output)
             results = carry_out(session, study, force, retry_failed)
@@ -121,13 +134,14 @@ def run(
 
 def report(
     output: Annotated[
-        Path,
+        Path | None,
         option(
             OUTPUT,
-            ".html, .tex, .md, .csv, .json, .pdf, .svg, .png; .ioh or .zip for IOHprofiler.",
+            ".html, .tex, .md, .csv, .json, .pdf, .svg, .png; .ioh or .zip for IOHprofiler. "
+            "[default: the terminal]",
             "FILE",
         ),
-    ],
+    ] = None,
     store: Annotated[
         list[Path] | None,
         option(FILTERS, f"Repeat it to merge stores. [default: {options.STORE}]", "FILE"),
@@ -153,10 +167,12 @@ def report(
     ] = None,
 ) -> None:
     """Write a report or an export from the store, running nothing."""
-    with command():
+    with command() as stream:
         import mhbench
         from mhbench.core.params import split_list
 
+        if output is None and figure is not None:
+            raise InputError("--figure needs --output, such as --output figure.pdf")
         _check(output)
         labels = None if algorithms is None else [label.strip() for label in split_list(algorithms)]
         results = mhbench.load_results(
@@ -168,20 +184,34 @@ def report(
             time=time,
             evaluations=evaluations,
         )
+        if output is None:
+            from mhbench.cli.display import Display
+
+            Display(stream).results(results, per_instance=False)
+            return
         results.write(output, figure=figure)
         say(f"Wrote {output}, from {len(results.runs):,} runs.")
 
 
-def _show_reading(suite: "Suite") -> None:
+def _typed(reading: ProblemFlags) -> dict[str, Any]:
+    """The flags that concern how one problem is read. A slip in another flag looks like one."""
+    for flag, _ in reading.flags:
+        for close in difflib.get_close_matches(flag, reading.known, n=1, cutoff=0.8):
+            raise InputError(f"no such option: {flag} (did you mean {close}?)")
+    own = {"--references": reading.references, "--option": reading.assignments or None}
+    return own | {flag: True for flag, _ in reading.flags}
+
+
+def _show_reading(suite: "Suite", start: str) -> None:
     """Each note on how the instances were read, once."""
     from mhbench.core.notes import Note, Recognised
 
     notes, size = [note for case in suite.cases for note in case.notes], len(suite.cases)
     for note, count in Counter(x for x in notes if not isinstance(x, Recognised)).items():
         if size <= _FEW_INSTANCES or not (isinstance(note, Note) and note.routine):
-            say(f"{count} of {size}: {note}")
+            say(f"{start}{count} of {size}: {note}")
     if known := sum(isinstance(note, Recognised) for note in notes):
-        say(f"{known} of {size}: recognised as public instances")
+        say(f"{start}{known} of {size}: recognised as public instances")
 
 
 def _check(output: Path | None) -> None:

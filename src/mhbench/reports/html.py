@@ -8,7 +8,8 @@ import jinja2
 from mhbench.analysis.wording import findings
 from mhbench.reports import figures, tables
 from mhbench.reports.labels import short_names
-from mhbench.reports.result_set import ResultSet, leading_first
+from mhbench.reports.ranking_tables import ranking_findings, ranking_tables
+from mhbench.reports.result_set import ResultSet, leading_first, rankings_in
 from mhbench.reports.study import study_file
 from mhbench.reports.tuning_tables import ablation, settings
 
@@ -35,9 +36,12 @@ def render(results: ResultSet) -> str:
         }
         for comparison in leading_first(results)
     ]
+    rankings = [(x, ranking_findings(x), ranking_tables(x)) for x in rankings_in(results)]
     tunings = [
         (found, (settings(found), ablation(found)), figures.tuning_drawing(found))
         for found in results.tunings
     ]
     template = environment.get_template("report.html.jinja")
-    return template.render(sections=sections, tunings=tunings, most_lines=figures.MOST_LINES)
+    return template.render(
+        sections=sections, rankings=rankings, tunings=tunings, most_lines=figures.MOST_LINES
+    )

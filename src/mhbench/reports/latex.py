@@ -11,7 +11,8 @@ from mhbench.reading.files import write_file
 from mhbench.reports import figures, tables, tuning_tables
 from mhbench.reports.cells import Grid
 from mhbench.reports.labels import short_names
-from mhbench.reports.result_set import ResultSet, leading_first
+from mhbench.reports.ranking_tables import ranking_findings, ranking_tables
+from mhbench.reports.result_set import ResultSet, leading_first, rankings_in
 from mhbench.reports.study import study_file
 
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
@@ -127,6 +128,12 @@ def write_latex(results: ResultSet, path: Path) -> None:
                 _latex(f"This study file, {folder.name}/{number}-study.toml, repeats it.")
             )
         blocks += [_listing(study or "\n".join(comparison.commands)), r"\clearpage"]
+    for ranking in rankings_in(results):
+        words = *ranking_findings(ranking), *ranking.assessment["warnings"]
+        blocks += [rf"\section*{{{_latex(ranking.heading)}}}", *map(_latex, words)]
+        for grid in ranking_tables(ranking):
+            blocks += _latex_table(grid, ranking.heading + ".")
+        blocks += [_listing(ranking.command), r"\clearpage"]
     for number, tuning in enumerate(results.tunings, 1):
         blocks += _latex_table(tuning_tables.settings(tuning), tuning.validation["verdict"])
         blocks += _latex_table(tuning_tables.ablation(tuning), "")

@@ -7,7 +7,8 @@ from mhbench.core.text import printable
 from mhbench.reports import tables, tuning_tables
 from mhbench.reports.cells import Grid
 from mhbench.reports.labels import short_names
-from mhbench.reports.result_set import ResultSet, leading_first
+from mhbench.reports.ranking_tables import ranking_findings, ranking_tables
+from mhbench.reports.result_set import ResultSet, leading_first, rankings_in
 from mhbench.reports.study import study_file
 
 
@@ -47,6 +48,12 @@ def markdown(results: ResultSet) -> str:
         blocks += ["    " + printable(command) for command in comparison.commands]
         if study := study_file(comparison):
             blocks += ["Or as a study file:", _code(study)]
+    for ranking in rankings_in(results):
+        first, *rest = map(_paragraph, ranking_findings(ranking))
+        blocks += [f"## {_markdown(ranking.heading)}", f"Verdict: {first}", *rest]
+        blocks += [f"Warning: {_markdown(warning)}" for warning in ranking.assessment["warnings"]]
+        blocks += [block for grid in ranking_tables(ranking) for block in _markdown_table(grid)]
+        blocks += ["To repeat it:", "    " + printable(ranking.command)]
     for tuning in results.tunings:
         blocks += _markdown_table(tuning_tables.settings(tuning))
         blocks.append(_markdown(tuning.validation["verdict"]))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from mhbench.analysis.comparison import Comparison
+from mhbench.analysis.stored_rankings import Ranking
 from mhbench.analysis.summary import summarise
 from mhbench.core.record import RunRecord
 from mhbench.tuning.outcome import Tuning
@@ -15,8 +16,8 @@ _MEASURES = ("objective", "lower_bound", "gap", "seconds", "evaluations", "secon
 class ResultSet:
     """Runs of different problems, suites, budgets or machines are kept apart, never pooled."""
 
-    def __init__(self, comparisons: Sequence[Comparison]) -> None:
-        self._groups = list(comparisons)
+    def __init__(self, comparisons: Sequence[Comparison], rankings: Sequence[Ranking] = ()) -> None:
+        self._groups, self._rankings = list(comparisons), list(rankings)
         self.runs: list[RunRecord] = [run for group in comparisons for run in group.runs]
         self.tunings: list[Tuning] = []
 
@@ -50,6 +51,19 @@ class ResultSet:
     def statistics(self) -> list[dict[str, Any]]:
         """For each comparison: ranks, tests, effect sizes, warnings and the verdict."""
         return [group.assessment for group in comparisons_in(self)]
+
+    def rankings(self) -> list[dict[str, Any]]:
+        """For each comparison of several problems: the ranks on each and overall, and the tests."""
+        return [ranking.assessment for ranking in rankings_in(self)]
+
+
+def rankings_in(results: ResultSet) -> list[Ranking]:
+    """With their statistics."""
+    for ranking in results._rankings:
+        from mhbench.analysis.ranking import assess_ranking  # It loads scipy.stats, which is slow.
+
+        ranking.assessment = ranking.assessment or assess_ranking(ranking)
+    return results._rankings
 
 
 def comparisons_in(results: ResultSet) -> list[Comparison]:

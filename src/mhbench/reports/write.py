@@ -28,6 +28,8 @@ def json_pieces(results: ResultSet) -> Iterator[str]:
         yield ("," if place else "") + "\n" + to_json(run.to_dict())
     yield f'],\n"summary":{to_json(results.summary())}'
     yield f',\n"statistics":{to_json(results.statistics())}'
+    if rankings := results.rankings():
+        yield f',\n"rankings":{to_json(rankings)}'
     yield f',\n"tunings":{to_json([tuning.to_dict() for tuning in results.tunings])}}}\n'
 
 

@@ -95,6 +95,8 @@ class Plan:
         """And for each label, the `runs` that it took and the `settings` that it changed."""
         self.study_text = ""
         """The study file that it came from, if any."""
+        self.across: Mapping[str, Any] | None = None
+        """If it is to be ranked with plans of other problems, what `Across` says of them all."""
         self._pickled = (-1, b"")
 
     def _check_size(self) -> None:
@@ -125,6 +127,13 @@ class Plan:
                 self.configs.append(twin)
                 self.twin_of[twin.label] = config.label
         self._check_size()
+
+    def drop(self, label: str) -> None:
+        """Leave out an algorithm, and any twin that was added for it."""
+        self.configs = [
+            c for c in self.configs if label not in (c.label, self.twin_of.get(c.label))
+        ]
+        self.twin_of = {twin: own for twin, own in self.twin_of.items() if own != label}
 
     @property
     def contestants(self) -> list[Configuration]:
@@ -205,9 +214,13 @@ class Plan:
             line, "" if usual_seeds else "from Python, with the seeds in the table of runs"
         )
 
+    def source(self, configs: Sequence[Configuration]) -> dict[str, Any] | None:
+        """What loads the instances again; None if they or `configs` have no names."""
+        return self._origin.source(self.suite, self.options, configs)
+
     def compare_command(self, configs: Sequence[Configuration], seeds: int = 3) -> Command:
         """The command that runs `configs` on these instances, with this budget."""
-        source = self._origin.source(self.suite, self.options, configs)
+        source = self.source(configs)
         if source is None:
             return UNNAMED
         flagged = {*options_of(self.problem).declared, *FILE_OPTIONS}
@@ -226,7 +239,7 @@ class Plan:
     @property
     def description(self) -> dict[str, Any]:
         """All that analysis needs besides the runs, as JSON data."""
-        suite, source = self.suite, self._origin.source(self.suite, self.options, self.configs)
+        suite, source = self.suite, self.source(self.configs)
         return {
             "title": self.title,
             "command": self.command.with_flags(),
@@ -236,6 +249,7 @@ class Plan:
             "sign": self.sign,
             "baseline": self.baseline,
             "aside": self.aside,
+            **({"across": self.across} if self.across else {}),
             "caveat": suite.caveat,
             "tuning": self.tuning,
             "source": source,

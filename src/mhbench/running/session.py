@@ -42,9 +42,11 @@ class Session:
             None if timeout is None else positive("timeout", timeout),
             None if memory is None else positive("memory", memory),
         )
-        self._limit_flags = "".join(f" --{key} {x}" for key, x in asked.items() if x is not None)
+        self.limit_flags = "".join(f" --{key} {x}" for key, x in asked.items() if x is not None)
         self.progress = Progress(progress)
         self._warned: set[str] = set()
+        self._tried: set[str] = set()
+        """The keys of the runs that `refusals` did, until their plan is carried out."""
         self.store = Store(None if store is None else Path(store), warn=self.progress.warn)
         try:
             self.runner: Runner = (
@@ -67,17 +69,33 @@ class Session:
 
     def machine(self, plan: Plan) -> str:
         """The machine that results are filed under: none, unless time is part of the budget."""
-        plugins = [
-            (plan.problem_name, plan.problem),
-            *((c.name, c.algorithm) for c in plan.configs),
-        ]
-        kind = self.runner.machine(plugins, plan.budget.time is not None)
+        kind = self._machine(plan)
         for obstacle, names in plan.obstacles().items() if self.store.path else ():
             self.progress.warn(
                 f"No stored run is reused for {listing(names)}, which cannot be shown to be "
                 f"unchanged: {obstacle}."
             )
+        return kind
+
+    def _machine(self, plan: Plan) -> str:
+        plugins = [
+            (plan.problem_name, plan.problem),
+            *((c.name, c.algorithm) for c in plan.configs),
+        ]
+        kind = self.runner.machine(plugins, plan.budget.time is not None)
         return kind if plan.budget.time is not None else ""
+
+    def refusals(self, plan: Plan) -> dict[str, str]:
+        """Do each algorithm's first run. For each label that refuses the problem, its reason."""
+        tasks = [(0, config, plan.seeds[0]) for config in plan.contestants[::-1]]
+        found = self.store.get_all(list(map(plan.key, tasks)))
+        tasks = [task for task, stored in zip(tasks, found, strict=True) if not stored]
+        refused: dict[str, str] = {}
+        with self.progress.bar(f"First runs on {plan.suite.name}", len(tasks)) as advance:
+            for task in self.run(plan, tasks, self._machine(plan), refused=refused):
+                self._tried.add(plan.key(task))
+                advance()
+        return {x.label: refused[x.label] for x in plan.configs if x.label in refused}
 
     def carry_out(self, plan: Plan, force: bool, retry_failed: bool) -> dict[str, Any]:
         """Do the plan's missing runs, and return its stored description."""
@@ -95,12 +113,15 @@ class Session:
             ]
             keys = list(map(plan.key, tasks))
             for task, key, found in zip(tasks, keys, self.store.get_all(keys), strict=True):
+                if key in self._tried:
+                    continue
                 failure = machine in found and found[machine][0].status in FAILURES
                 if force or not reusable(found, machine) or (failure and retry_failed):
                     missing[key] = task
                     elsewhere += bool(found) and machine not in found
                 else:
                     stored, failed = stored + 1, failed + failure
+            self._tried.difference_update(keys)
         if stored:
             hint = f" {failed:,} of those failed; --retry-failed runs them again." if failed else ""
             self.progress.say(
@@ -111,8 +132,8 @@ class Session:
             self.progress.say(
                 f"{elsewhere:,} stored runs were timed on another machine, and are run again here."
             )
-        description = plan.description | {"machine": machine, "limits": self._limit_flags}
-        description["command"] = plan.command.with_flags(self._limit_flags)  # Limits end runs.
+        description = plan.description | {"machine": machine, "limits": self.limit_flags}
+        description["command"] = plan.command.with_flags(self.limit_flags)  # Limits end runs.
         self.store.note_plan(description)
         with self.progress.bar(plan.title or plan.suite.name, len(missing)) as advance:
             for _ in self.run(plan, missing.values(), machine):
@@ -120,15 +141,24 @@ class Session:
         return description
 
     def run(
-        self, plan: Plan, tasks: Iterable[Task], machine: str, trying: Container[str] = ()
+        self,
+        plan: Plan,
+        tasks: Iterable[Task],
+        machine: str,
+        trying: Container[str] = (),
+        refused: dict[str, str] | None = None,
     ) -> Iterator[Task]:
         """Run `tasks`, yielding each once the store has it.
 
-        Settings that an algorithm refuses are an error, unless we are only `trying` that label.
+        Settings that an algorithm refuses are an error, unless we are only `trying` that label,
+        or are collecting the reasons in `refused`.
         """
         budget, jobs = plan.budget, ((task, plan.job(task, self.limits)) for task in tasks)
         for task, outcome, facts in self.runner.run(jobs):
             index, config, seed = task
+            if outcome.status == REFUSED and refused is not None:
+                refused[config.label] = outcome.message
+                continue
             if outcome.status == REFUSED and config.label in trying:
                 outcome = dataclasses.replace(outcome, status="error")
             elif outcome.status == REFUSED:
