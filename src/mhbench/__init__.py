@@ -16,7 +16,7 @@ _HOMES = {
     "algorithms.parts.colony": "AntAlgorithm Generation",
     "algorithms.parts.trails": "Trails",
     "problems.encoded.problem": "EncodedProblem",
-    "core.spaces": "Assignment Permutation Subset",
+    "core.spaces": "Assignment Permutation Real Subset",
     "core.errors": "Infeasible InputError",
     "core.notes": "Note",
     "core.params": "param",
@@ -26,6 +26,7 @@ _HOMES = {
     "reading.instances": "load",
     "reading.known_values": "content_digest with_known_value",
     "reading.number_files": "read_numbers read_text",
+    "reading.public_sets": "public_suite",
     "core.suite": "Case Published Reference Suite",
     "api.results": "Results",
     "api.functions": "compare load_results run_study solve",
@@ -69,6 +70,7 @@ if TYPE_CHECKING:
     from mhbench.core.run import Run as Run
     from mhbench.core.spaces import Assignment as Assignment
     from mhbench.core.spaces import Permutation as Permutation
+    from mhbench.core.spaces import Real as Real
     from mhbench.core.spaces import Subset as Subset
     from mhbench.core.suite import Case as Case
     from mhbench.core.suite import Published as Published
@@ -81,6 +83,7 @@ if TYPE_CHECKING:
     from mhbench.reading.known_values import with_known_value as with_known_value
     from mhbench.reading.number_files import read_numbers as read_numbers
     from mhbench.reading.number_files import read_text as read_text
+    from mhbench.reading.public_sets import public_suite as public_suite
     from mhbench.tuning.outcome import Tuning as Tuning
     from mhbench.tuning.tune import tune as tune
 

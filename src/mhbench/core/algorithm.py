@@ -26,6 +26,9 @@ class Algorithm:
     only_for_problems: ClassVar[tuple[str, ...]] = ()
     """For a solver that reads `run.instance` itself: the names of the problems that it knows."""
 
+    only_for_spaces: ClassVar[tuple[type, ...]] = ()
+    """For an algorithm on `Objective`: the spaces that it can search, such as `(Real,)`."""
+
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
     """Named settings, chosen by `preset=NAME` in a spec."""
 

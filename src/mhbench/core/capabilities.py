@@ -1,8 +1,9 @@
 """What a problem can offer to algorithms.
 
-A solution is a one-dimensional integer array whose meaning is the problem's own. A cost of
-infinity marks an infeasible one. Returned arrays belong to the caller, and arguments are
-never changed. Each capability is made for one run, and returns early when its time is up.
+A solution is a one-dimensional array whose meaning is the problem's own: of integers, or in a
+`Real` space of floats. A cost of infinity marks an infeasible one. Returned arrays belong to the
+caller, and arguments are never changed. Each capability is made for one run, and returns early
+when its time is up.
 """
 
 from abc import ABC, abstractmethod
@@ -142,7 +143,7 @@ class Objective(ABC):
     """An encoded problem as a black box, for algorithms with operators of their own."""
 
     space: Any
-    """A `Permutation`, a `Subset` or an `Assignment`."""
+    """A `Permutation`, a `Subset`, an `Assignment` or a `Real`."""
 
     function: Any
     data: Any

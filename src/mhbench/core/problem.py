@@ -85,6 +85,13 @@ class Problem:
         """
         return None
 
+    def space_of_solutions(self, instance: Any) -> Any:
+        """The `space` of its `Objective`, if it offers one. None stands for any space of integers.
+
+        An algorithm, or a factory in `offers`, whose `only_for_spaces` leaves it out is not used.
+        """
+        return None
+
     def prepare(self, instance: Any) -> Any:
         """What capabilities are made from. Called off the clock, and shared between runs."""
         return instance

@@ -155,8 +155,11 @@ def costs_over_time(run: RunRecord) -> list[list[Any]]:
 
 
 def relative(difference: float, base: float) -> float:
-    """`difference / |base|`. Against a base of zero, any difference counts as 100 %."""
-    if base == 0:
+    """`difference / |base|`. Against a base of zero, any difference counts as 100 %.
+
+    A base that is within rounding of zero is no distance from zero.
+    """
+    if base == 0 or abs(difference) == abs(base) <= slack(0.0):
         return math.copysign(1.0, difference) if abs(difference) > 1e-9 else 0.0
     return difference / abs(base)
 

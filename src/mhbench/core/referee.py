@@ -22,6 +22,8 @@ from mhbench.core.notes import DoubtedReference
 from mhbench.core.problem import Problem, as_whole, sign_of
 from mhbench.core.record import FALSE_BOUND, Outcome, slack, to_json
 from mhbench.core.run import Overrun, Run
+from mhbench.core.spaces import Real
+from mhbench.core.suitability import kind_of
 from mhbench.core.suite import Reference
 
 _TRACE_POINTS = 200
@@ -60,8 +62,13 @@ class PreparedInstance:
         """The array and the cost of a user's solution, given as an array or in its JSON form."""
         problem, sign = self.problem, sign_of(self.problem)
 
+        real = kind_of(problem, self.original) is Real
+
+        def typed(array: Any) -> Any:
+            return array.astype(float) if real else as_whole(array)
+
         def text(array: Any) -> str:
-            return to_json(problem.encode(self.prepared, as_whole(array)))
+            return to_json(problem.encode(self.prepared, typed(array)))
 
         try:
             encoded = to_json(start) if isinstance(start, dict) else text(start)
@@ -75,9 +82,9 @@ class PreparedInstance:
         with contextlib.suppress(Exception):
             array = problem.decode_start_solution(self.prepared, json.loads(encoded))
             if (cost := sign * self.value_of(text(array))) <= claimed + 100 * slack(claimed):
-                return as_whole(array), cost
+                return typed(array), cost
         if not isinstance(start, dict):
-            return as_whole(start), claimed
+            return typed(start), claimed
         raise InputError(
             f"{type(problem).__name__} cannot turn the start into an array of the same cost: give "
             "it as an array, or define decode_start_solution"
@@ -195,6 +202,9 @@ def _judge(instance: PreparedInstance, run: Run, seconds: float) -> Outcome:
         if run._rejected:
             reason += f"; the last one offered was refused: {run._rejected}"
         return _as(spent, "no_solution", reason)
+    if run._real and isinstance(run._best, np.ndarray) and not np.isfinite(run._best).all():
+        reason = "the reported solution is infeasible: it holds NaN or infinity"
+        return _as(dataclasses.replace(spent, lower_bound=None, trace="[]"), "invalid", reason)
     text = to_json(run._encode(run._best))
 
     def wrong(reason: str, hint: str = "") -> Outcome:

@@ -17,6 +17,8 @@ from mhbench.core.notes import Note
 from mhbench.core.options import check_kind
 from mhbench.core.problem import Problem, sign_of
 from mhbench.core.record import reaching
+from mhbench.core.spaces import Real
+from mhbench.core.suitability import kind_of, offered
 from mhbench.core.trail_watch import TrailWatch
 
 _Capability = TypeVar("_Capability")
@@ -52,6 +54,9 @@ class Run:
         """The run's only source of randomness."""
         self._problem, self._prepared, self._budget = problem, prepared, budget
         self._heartbeat = heartbeat
+        kind = kind_of(problem, instance)
+        self._offers: Mapping[Any, Callable[..., Any]] = offered(problem, kind)
+        self._real = kind is Real
         self._listener: Callable[[], None] = lambda: None
         self._time = budget.time or math.inf
         self._allowed = budget.evaluations or sys.maxsize
@@ -70,9 +75,9 @@ class Run:
 
     def use(self, capability: Callable[..., _Capability], **options: Any) -> _Capability:
         """One of the problem's capabilities, made for this run."""
-        offers: Mapping[Any, Callable[..., Any]] = self._problem.offers
-        if capability not in offers:
-            raise InputError(f"this problem does not offer {capability.__name__}")
+        if capability not in (offers := self._offers):
+            where = " in a Real space" * self._real
+            raise InputError(f"this problem does not offer {capability.__name__}{where}")
         if capability is Relaxation and "kind" in options:
             check_kind(offers[capability], options["kind"])
         made = offers[capability](self._prepared, self, **options)
@@ -82,7 +87,7 @@ class Run:
 
     def offers(self, capability: type) -> bool:
         """Whether the problem has a capability that the algorithm could also do without."""
-        return capability in self._problem.offers
+        return capability in self._offers
 
     @property
     def start(self) -> Any:
@@ -141,6 +146,9 @@ class Run:
         if self._cost <= self._enough:
             return True
         if self._cost < math.inf and self._cost - self._bound <= CLOSED * abs(self._cost):
+            return True
+        # Real numbers come ever nearer to a bound of zero, and no relative gap to it closes.
+        if self._real and self._bound == 0 and self._cost <= reaching(0.0):
             return True
         return self.seconds_left <= 0.0
 

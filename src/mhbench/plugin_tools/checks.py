@@ -13,8 +13,11 @@ from mhbench.core.errors import InputError, unknown
 from mhbench.core.problem import Problem
 from mhbench.core.record import FAILURES, FALSE_BOUND, Outcome
 from mhbench.core.referee import REFUSED, cross_check
+from mhbench.core.spaces import Real
+from mhbench.core.suitability import kinds_of, offered, spaces_for
 from mhbench.core.suite import Case, Suite
 from mhbench.kernels.compiling import KernelError
+from mhbench.plugin_tools.bowl import Bowl
 from mhbench.plugin_tools.probes import (
     Violation,
     Watched,
@@ -32,7 +35,7 @@ from mhbench.tuning.space import Space
 _RULES = {
     "runs": (
         "runs without error",
-        "Mend the error. To limit an algorithm's problems, set `needs`.",
+        "Mend the error. To limit an algorithm's problems, set `needs` or `only_for_spaces`.",
     ),
     "kernels": ("kernels compile", ""),
     "seed": ("the same seed gives the same result", "Draw every random number from run.rng."),
@@ -116,10 +119,21 @@ def _examples(config: Configuration, problem: Any) -> list[Plan]:
     if problem is not None:
         return [_example(problem, config)]
     problems = registry.survey("problem")[0].values()
-    suited = [p for p in problems if not config.lacks(p) and type(p).example is not Problem.example]
+    suited = [p for p in problems if _is_example_for(config, p)]
+    if not suited and _is_example_for(config, Bowl()):
+        suited = [Bowl()]
     if not suited:
         raise InputError(f"no installed problem offers what {config.label} needs")
     return [_example(each, config) for each in suited]
+
+
+def _is_example_for(config: Configuration, problem: Problem) -> bool:
+    """An algorithm that names no spaces may be older than `Real`, and so is not tried on one."""
+    if config.lacks(problem) or type(problem).example is Problem.example:
+        return False
+    cases = [Case("example", problem.example())]
+    unclaimed = Real in kinds_of(problem, cases) and Real not in spaces_for(config.algorithm)
+    return not (unclaimed or config.lacks(problem, cases))
 
 
 class _Checker:
@@ -189,11 +203,11 @@ class _Checker:
 
     def _bounds(self, plan: Plan, config: Configuration, outcomes: list[Outcome]) -> None:
         """A bound must also lie under what the best other algorithms find."""
-        rivals = map(resolve, filter(None, (plan.problem.default_algorithm, "mmas")))
+        rivals = map(resolve, filter(None, (plan.problem.default_algorithm, "mmas", "cma-es")))
         found = [
             _Checker(self._session)._run(plan, r, _TIMED)
             for r in rivals
-            if not r.lacks(plan.problem)
+            if not r.lacks(plan.problem, plan.suite.cases)
         ]
         best = min(
             (plan.sign * x.objective for x in outcomes + found if x.objective is not None),
@@ -205,17 +219,18 @@ class _Checker:
 
     def problem(self, problem: Any) -> None:
         plan = _example(problem, probe_moves)
+        [kind] = kinds_of(plan.problem, plan.suite.cases) or [None]
+        offers = offered(plan.problem, kind)
         for capability, probe in ((Construction, probe_construction), (Neighbourhood, probe_moves)):
-            if capability in plan.problem.offers:
+            if capability in offers:
                 self.tried |= {"feasible", "cost", "instance"} | (
                     {"deltas"} if probe is probe_moves else set()
                 )
                 self._run(plan, resolve(probe), _COUNTED)
-        offers = plan.problem.offers
         if Construction in offers and (Crossover in offers or DestroyRepair in offers):
             self._run(plan, resolve(probe_operators), _COUNTED)
-        for config in map(resolve, ("acs", "lh", "macs", "exact")):
-            if not config.lacks(plan.problem):
+        for config in map(resolve, ("acs", "lh", "macs", "exact", *["cma-es"] * (kind is Real))):
+            if not config.lacks(plan.problem, plan.suite.cases):
                 self.algorithm(plan, config)
 
 

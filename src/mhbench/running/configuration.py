@@ -4,7 +4,7 @@ import copy
 import dataclasses
 import re
 import types
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,9 @@ from mhbench.core.capabilities import Objective
 from mhbench.core.errors import InputError, unknown
 from mhbench.core.params import parameters, show, split_list
 from mhbench.core.problem import Problem
+from mhbench.core.spaces import Real
+from mhbench.core.suitability import Kind, in_words, kinds_of, offered, spaces_for, suits
+from mhbench.core.suite import Case
 from mhbench.core.text import listing
 from mhbench.reading.scripts import Script, from_file, scripts_in
 from mhbench.reading.settings_file import read_settings
@@ -23,7 +26,9 @@ from mhbench.running import fingerprint
 
 _FILE_SPEC = re.compile(r"(?P<name>.+\.py:\w+|.+\.toml)(?::(?P<settings>.*))?")
 USUAL = ("as", "acs", "mmas", "ras", "lh", "acs-lh")
-RIVALS = ("restarts", "ils")
+USUAL_FOR_REALS = ("aco-r", "de", "cma-es")
+_RIVALS, _RIVALS_FOR_REALS = ("restarts", "ils"), ("random",)
+RIVALS = _RIVALS + _RIVALS_FOR_REALS
 """Simple searches that learn nothing, which a default comparison sets beside the usual ones."""
 
 
@@ -100,12 +105,24 @@ class Configuration:
         """Whether its spec serves in a command."""
         return ".py:" in self.name or self.name in registry.entries("algorithm")
 
-    def lacks(self, problem: Problem) -> list[str]:
-        """What this algorithm needs and `problem` does not offer."""
+    def lacks(self, problem: Problem, cases: Sequence[Case] = ()) -> list[str]:
+        """What this algorithm needs and `problem` does not offer, on these cases if any."""
         if not self._knows(problem):
             return [" or ".join(self._problems)]
+        each = (self.lacks_in(problem, kind) for kind in kinds_of(problem, cases))
+        return next(filter(None, each), self._missing(problem.offers))
+
+    def lacks_in(self, problem: Problem, kind: Kind) -> list[str]:
+        """The same, in one kind of space."""
+        if not self._knows(problem):
+            return self.lacks(problem)
+        if not suits(self.algorithm, kind):
+            return [in_words(spaces_for(self.algorithm))]
+        return self._missing(offered(problem, kind))
+
+    def _missing(self, offers: Mapping[type, Any]) -> list[str]:
         needs = getattr(self.algorithm, "needs", ())
-        return [need.__name__ for need in needs if need not in problem.offers]
+        return [need.__name__ for need in needs if need not in offers]
 
     @property
     def _problems(self) -> list[str]:
@@ -118,14 +135,17 @@ class Configuration:
             isinstance(problem, type(registry.load("problem", name))) for name in installed
         )
 
-    def require(self, name: str, problem: Problem) -> None:
-        """Raise InputError unless this algorithm can run on `problem`, here."""
+    def require(self, name: str, problem: Problem, cases: Sequence[Case] = ()) -> None:
+        """Raise InputError unless this algorithm can run on these cases of `problem`, here."""
         if not self._knows(problem):
             raise InputError(f"{self.label} solves only {listing(self._problems)}, not {name}")
-        if missing := self.lacks(problem):
-            raise InputError(
-                f"{self.label} needs {' and '.join(missing)}, which {name} does not offer"
-            )
+        if not (missing := self.lacks(problem, cases)):
+            return
+        message = f"{self.label} needs {' and '.join(missing)}, which {name} does not offer"
+        if Real in kinds_of(problem, cases):
+            others = listing([*USUAL_FOR_REALS[::-1], *_RIVALS_FOR_REALS], word="or")
+            message += f": its space is Real, so try {others}"
+        raise InputError(message)
 
 
 def resolve(given: Any, label: str | None = None) -> Configuration:
@@ -151,18 +171,29 @@ def resolve(given: Any, label: str | None = None) -> Configuration:
     return dataclasses.replace(config, label=label or config.spec)
 
 
-def usual(problem: Problem) -> list[Configuration]:
+def usual(problem: Problem, cases: Sequence[Case] = ()) -> list[Configuration]:
+    """The strongest comes last."""
     names = [*USUAL, *["ils"] * (Objective in problem.offers)]
-    if not (suited := [config for config in map(resolve, names) if not config.lacks(problem)]):
+    configs = map(resolve, USUAL_FOR_REALS if Real in kinds_of(problem, cases) else names)
+    if not (suited := [config for config in configs if not config.lacks(problem, cases)]):
         raise InputError("none of the usual algorithms suits this problem; name some")
     return suited
 
 
-def resolve_all(given: Any, problem: Problem) -> list[Configuration]:
+def default_algorithm(problem: Problem, cases: Sequence[Case]) -> Any:
+    """What `solve` uses. An encoded problem inherits a default that is for discrete spaces."""
+    own = problem.default_algorithm
+    if own and not (Real in kinds_of(problem, cases) and resolve(own).lacks(problem, cases)):
+        return own
+    return usual(problem, cases)[-1]
+
+
+def resolve_all(given: Any, problem: Problem, cases: Sequence[Case] = ()) -> list[Configuration]:
     """Configurations for a list, comma-separated specs, or a mapping from labels."""
     if given is None:
-        configs = [*usual(problem), *map(resolve, ("greedy", *RIVALS))]
-        return list({c.name: c for c in configs if not c.lacks(problem)}.values())
+        rivals = _RIVALS_FOR_REALS if Real in kinds_of(problem, cases) else ("greedy", *_RIVALS)
+        configs = [*usual(problem, cases), *map(resolve, rivals)]
+        return list({c.name: c for c in configs if not c.lacks(problem, cases)}.values())
     if isinstance(given, str):
         given = split_list(given)
     if isinstance(given, Mapping):

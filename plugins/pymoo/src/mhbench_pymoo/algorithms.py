@@ -1,4 +1,4 @@
-"""pymoo's genetic algorithms, on any encoded problem and under mhbench's clock and referee."""
+"""pymoo's genetic algorithms, on discrete encoded problems, under mhbench's clock and referee."""
 
 import importlib
 from typing import Any
@@ -16,6 +16,7 @@ def _length(space: Any) -> int:
 
 class _Pymoo(mhbench.Algorithm):
     needs = (mhbench.Objective,)
+    only_for_spaces = (mhbench.Permutation, mhbench.Subset, mhbench.Assignment)
 
     def warm_up(self) -> None:
         for module in ("ga", "brkga"):

@@ -24,7 +24,7 @@ def plain(problem: Any, name: str) -> Any:
     return getattr(function, "py_func", function)
 
 
-def _call(problem: Any, name: str, x: Array, instance: Any) -> float:
+def call(problem: Any, name: str, x: Array, instance: Any) -> float:
     """The objective or the violation of `x`."""
     view, who, function = x.view(), f"{type(problem).__name__}.{name}", plain(problem, name)
     view.flags.writeable = False
@@ -44,9 +44,7 @@ def _call(problem: Any, name: str, x: Array, instance: Any) -> float:
 
 def checked(problem: Any, x: Array, instance: Any) -> tuple[float, float]:
     """Objective and violation. An infeasible solution's objective need not be a number."""
-    violation, objective = (
-        _call(problem, name, x, instance) for name in ("violation", "objective")
-    )
+    violation, objective = (call(problem, name, x, instance) for name in ("violation", "objective"))
     senseless = not sign_of(problem) * objective > -np.inf and not violation > 0
     if senseless or violation != violation:
         name, number = (

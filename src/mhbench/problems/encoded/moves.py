@@ -7,10 +7,12 @@ import numpy as np
 from mhbench.core.capabilities import Array
 from mhbench.core.errors import InputError
 from mhbench.core.problem import as_whole
-from mhbench.core.spaces import Assignment, Permutation, Subset
+from mhbench.core.spaces import Assignment, Permutation, Real, Subset
 from mhbench.kernels import below, inline, kernel, uniform
 
-PERMUTATION, SUBSET, ASSIGNMENT = range(3)
+DISCRETE = (Permutation, Subset, Assignment)
+"""The spaces that have moves."""
+PERMUTATION, SUBSET, ASSIGNMENT, REAL = range(4)
 SWAP, SET, INSERT, REVERSE, OVERTAKE, NOTHING = range(6)
 """Where values repeat, two of them can overtake: their order between two places is reversed."""
 KINDS = NOTHING
@@ -37,7 +39,11 @@ class Shape(NamedTuple):
             return cls(SUBSET, int(space.n), 2, -1 if space.size is None else int(space.size))
         if isinstance(space, Assignment):
             return cls(ASSIGNMENT, int(space.items), int(space.choices), -1)
-        raise InputError(f"space() must give a Permutation, Subset or Assignment, not {space!r}")
+        if isinstance(space, Real):  # It has no moves, and a `Box` knows its members.
+            return cls(REAL, space.n, 0, -1)
+        raise InputError(
+            f"space() must give a Permutation, Subset, Assignment or Real, not {space!r}"
+        )
 
     def fault(self, x: Array) -> str:
         """Why `x` is not in the space; empty if it is."""

@@ -8,9 +8,9 @@ import numpy as np
 
 from mhbench.core import capabilities
 from mhbench.core.errors import Infeasible, InputError
-from mhbench.core.problem import Problem, as_whole
+from mhbench.core.problem import Problem
+from mhbench.problems.encoded.box import in_type_of, members_of
 from mhbench.problems.encoded.calls import checked, no_violation
-from mhbench.problems.encoded.moves import Shape
 from mhbench.problems.encoded.program import Program
 from mhbench.problems.encoded.search.ants import Ants
 from mhbench.problems.encoded.search.black_box import BlackBox
@@ -22,6 +22,8 @@ from mhbench.problems.encoded.search.rebuilding import Rebuilder
 
 class EncodedProblem(Problem):
     """Define `space` and `objective`, and construction, moves and local search come with it.
+
+    In a `Real` space only `Objective` does, and the default algorithm is `cma-es`.
 
     The static functions are compiled if the instance is a dictionary or a named tuple of arrays
     and numbers.
@@ -57,7 +59,7 @@ class EncodedProblem(Problem):
             raise InputError(f'direction must be "minimize" or "maximize", not {cls.direction!r}')
 
     def space(self, instance: Any) -> Any:
-        """A `Permutation`, a `Subset` or an `Assignment`."""
+        """A `Permutation`, a `Subset`, an `Assignment` or a `Real`."""
         raise InputError(f"{type(self).__name__} must define space(self, instance)")
 
     @staticmethod
@@ -70,20 +72,20 @@ class EncodedProblem(Problem):
         """Optionally how attractive each value is at each place, or each item of a subset."""
         return None
 
+    def space_of_solutions(self, instance: Any) -> Any:
+        return self.space(instance)
+
     def prepare(self, instance: Any) -> Program:
         return Program(self, instance)
 
     def encode(self, prepared: Any, solution: Any) -> dict[str, Any]:
-        return {"values": as_whole(solution).tolist()}
+        return {"values": in_type_of(getattr(prepared, "space", None), solution).tolist()}
 
     def export(self, instance: Any) -> Any:
         return instance._asdict() if hasattr(instance, "_asdict") else super().export(instance)
 
     def evaluate(self, instance: Any, solution: Mapping[str, Any]) -> float:
-        x = as_whole(np.array(solution.get("values", ())))
-        if fault := Shape.of(self.space(instance)).fault(x):
-            raise Infeasible(fault)
-        objective, violation = checked(self, x.astype(np.int64), instance)
+        objective, violation = checked(self, _member(self.space(instance), solution), instance)
         if violation > 0:
             raise Infeasible(f"its violation is {violation:.6g}")
         if math.isinf(objective):
@@ -92,7 +94,16 @@ class EncodedProblem(Problem):
 
     def explain_rejected_claim(self, instance: Any, solution: Mapping[str, Any]) -> str:
         """Whether the search saw another cost than the plain functions."""
-        x = as_whole(np.array(solution.get("values", ())))
-        if Shape.of(self.space(instance)).fault(x):
+        try:
+            x = _member(self.space(instance), solution)
+        except Infeasible:
             return ""
-        return Program(self, instance).disagreement(x.astype(np.int64))
+        return Program(self, instance).disagreement(x)
+
+
+def _member(space: Any, solution: Mapping[str, Any]) -> Any:
+    """The `x` of an encoded solution, as the problem's functions get it."""
+    x = in_type_of(space, np.array(solution.get("values", ())))
+    if fault := members_of(space).fault(x):
+        raise Infeasible(fault)
+    return x if x.dtype.kind == "f" else x.astype(np.int64)

@@ -19,12 +19,14 @@ from mhbench.core.problem import sign_of
 from mhbench.core.run import Run
 from mhbench.kernels.compiling import renew_helpers
 from mhbench.problems.encoded import joining, pricing
-from mhbench.problems.encoded.calls import checked, no_violation, plain, shown
+from mhbench.problems.encoded.box import members_of
+from mhbench.problems.encoded.calls import call, checked, no_violation, plain, shown
 from mhbench.problems.encoded.diagnosis import why_not_compiled
 from mhbench.problems.encoded.moves import (
     INSERT,
     KINDS,
     PERMUTATION,
+    REAL,
     REVERSE,
     SET,
     SUBSET,
@@ -45,7 +47,7 @@ class Program:
     def __init__(self, problem: Any, instance: Any) -> None:
         self.problem, self._original, self.space = problem, instance, problem.space(instance)
         self.shape, self.name = Shape.of(self.space), type(problem).__name__
-        self._sign = sign_of(problem)
+        self.members, self._sign = members_of(self.space), sign_of(problem)
         names = pricing.DELTAS if self.shape.kind == PERMUTATION else ("delta",)
         has_moves = self.shape.choices > 1
         self.deltas = [name for name in names if has_moves and getattr(problem, name) is not None]
@@ -58,10 +60,11 @@ class Program:
         check_bounds = bool(problem.numba_boundscheck)
         renew_helpers([getattr(f, "__func__", f) for f in own.values()], check_bounds)
         rng = np.random.default_rng(0)
-        trials = [self.shape.random(rng) for _ in range(_TRIALS)]
+        trials = [self.members.random(rng) for _ in range(_TRIALS)]
         with np.errstate(over="ignore"):  # An overflow gets a line of its own, later.
             truths = [checked(problem, x, instance) for x in trials]
-        self.visibility = self._visibility(problem.visibility(instance))
+        if self.shape.kind != REAL:
+            self.visibility = self._visibility(problem.visibility(instance))
         self.rounding = _rounding([objective for objective, _ in truths], instance)
         """The share of the objective by which a delta may differ from its change."""
         costs = [self._sign * objective for objective, _ in truths]
@@ -133,6 +136,10 @@ class Program:
             for own in (kinds[~np.isin(kinds, self.priced)], kinds[np.isin(kinds, self.priced)])
         )
         return max(1.0, slow / quick)
+
+    def plain_violation(self, x: Array) -> float:
+        """The violation as the referee will work it out."""
+        return call(self.problem, "violation", x, self._original)
 
     def disagreement(self, x: Array) -> str:
         """How the compiled functions differ from the plain ones at `x`; empty if they do not."""

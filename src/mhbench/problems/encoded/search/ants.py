@@ -9,7 +9,7 @@ from mhbench.core.capabilities import Array, Construction
 from mhbench.core.run import Run
 from mhbench.kernels import below, choose, cpu_seconds, inline, kernel
 from mhbench.problems.encoded import own
-from mhbench.problems.encoded.moves import PERMUTATION, SUBSET, Shape, shuffle
+from mhbench.problems.encoded.moves import DISCRETE, PERMUTATION, SUBSET, Shape, shuffle
 from mhbench.problems.encoded.pricing import Walker, evaluate
 from mhbench.problems.encoded.program import Program
 from mhbench.problems.encoded.search.walking import Walk
@@ -104,6 +104,8 @@ def build_ants(
 
 
 class Ants(Construction):
+    only_for_spaces = DISCRETE
+
     def __init__(self, program: Program, run: Run, visibility: str = "marginal") -> None:
         self._walk, self._run, self._subset = Walk(program, run), run, program.shape.kind == SUBSET
         self._shape = shape = program.shape

@@ -8,7 +8,7 @@ from mhbench.core.capabilities import Array, Objective
 from mhbench.core.errors import InputError
 from mhbench.core.run import Run
 from mhbench.kernels import cpu_seconds, kernel
-from mhbench.problems.encoded.moves import Shape, copy
+from mhbench.problems.encoded.moves import REAL, Shape, copy
 from mhbench.problems.encoded.pricing import Walker, change, insert_change, reverse_change, value
 from mhbench.problems.encoded.program import Program
 from mhbench.problems.encoded.search.cooling import next_look
@@ -69,6 +69,7 @@ class BlackBox(Objective):
     def __init__(self, program: Program, run: Run) -> None:
         self._walk, self.space = Walk(program, run), program.space
         self._tally = program.accounts(run)[0]
+        self._confirms = program.shape.kind == REAL and program.constrained and program.is_compiled
         if program.is_compiled:
             self.function_is_compiled, self.data = (
                 True,
@@ -81,9 +82,11 @@ class BlackBox(Objective):
                 setattr(self, name, program.kernels[priced] if name in offered else None)
 
     def evaluate(self, solution: Array) -> tuple[float, float]:
-        values = self._walk.value(solution)
+        cost, violation = self._walk.value(solution)
         self._tally.expect(1)
-        return values
+        if self._confirms and not violation and cost < self._walk.run.best_cost:
+            violation = self._confirmed_violation(self._walk.x)
+        return cost, violation
 
     def evaluate_many(self, rows: Array) -> tuple[Array, Array]:
         walk, run, values = self._walk, self._walk.run, np.full((2, len(rows)), np.inf)
@@ -91,15 +94,22 @@ class BlackBox(Objective):
             if len(rows) and not run.evaluations_left:
                 run.count(1)  # This ends a loop that has no end.
             return values[0], values[1]
-        rows = walk.shape.checked_rows(np.asarray(rows)[: run.evaluations_left])
+        rows = walk.program.members.checked_rows(np.asarray(rows)[: run.evaluations_left])
         done = walk.call(evaluate_rows, rows, values, run.seconds_left)
         if np.isnan(values[0, done - 1]):
             raise walk.fault()
         self._tally.expect(done)
         costs = np.where(values[1] > 0, np.inf, values[0])
-        counted, lowest = 0, np.minimum.accumulate(np.append(run.best_cost, costs))
-        for row in np.flatnonzero(costs < lowest[:-1]).tolist():
-            run.report(rows[row], costs[row], evaluations=row + 1 - counted)
-            counted = row + 1
+        counted, lowest = 0, run.best_cost
+        for row in np.flatnonzero(costs < lowest).tolist():
+            if costs[row] < lowest and self._confirms:
+                values[1, row] = self._confirmed_violation(rows[row])
+            if costs[row] < lowest and not values[1, row]:
+                lowest = run.report(rows[row], costs[row], evaluations=row + 1 - counted)
+                counted = row + 1
         run.count(done - counted)
         return values[0], values[1]
+
+    def _confirmed_violation(self, x: Array) -> float:
+        """Real numbers end on a constraint's very edge, where compiled code may round otherwise."""
+        return max(0.0, self._walk.program.plain_violation(x))

@@ -8,7 +8,7 @@ import numpy as np
 from mhbench.core.capabilities import Array, Crossover
 from mhbench.core.run import Run
 from mhbench.kernels import below, inline, kernel, uniform
-from mhbench.problems.encoded.moves import ASSIGNMENT, PERMUTATION, SUBSET, shuffle
+from mhbench.problems.encoded.moves import ASSIGNMENT, DISCRETE, PERMUTATION, SUBSET, shuffle
 from mhbench.problems.encoded.program import Program
 from mhbench.problems.encoded.search.direct import DirectWalk
 from mhbench.problems.encoded.search.walking import Walk
@@ -144,6 +144,8 @@ def _rows(family: Family) -> tuple[Array, Array, Array]:
 
 class Crossovers(Crossover):
     """Most children come from the operator whose last few were the least violating and cheapest."""
+
+    only_for_spaces = DISCRETE
 
     def __init__(self, program: Program, run: Run) -> None:
         self._walk, shape = Walk(program, run), program.shape

@@ -6,6 +6,7 @@ import numpy as np
 
 from mhbench.core.capabilities import Array, LocalSearch
 from mhbench.core.run import Run
+from mhbench.problems.encoded.moves import DISCRETE
 from mhbench.problems.encoded.program import Program
 from mhbench.problems.encoded.search.deep_search import DeepSearch
 from mhbench.problems.encoded.search.direct import DirectWalk
@@ -15,6 +16,8 @@ from mhbench.problems.encoded.search.walking import Walk
 
 
 class Search(LocalSearch):
+    only_for_spaces = DISCRETE
+
     def __init__(self, program: Program, run: Run) -> None:
         self._run, self._walk = run, Walk(program, run)
         self._repair = SCHEDULE.first_length * program.shape.length

@@ -9,7 +9,7 @@ import numpy as np
 from mhbench.core.capabilities import Array, Neighbourhood
 from mhbench.core.run import Run
 from mhbench.kernels import choose, cpu_seconds, kernel
-from mhbench.problems.encoded.moves import NOTHING, SET, Shape, draw, make
+from mhbench.problems.encoded.moves import DISCRETE, NOTHING, SET, Shape, draw, make
 from mhbench.problems.encoded.pricing import Walker, price
 from mhbench.problems.encoded.program import Program
 from mhbench.problems.encoded.search.ants import Ants
@@ -53,6 +53,8 @@ def price_moves(
 
 
 class Moves(Neighbourhood):
+    only_for_spaces = DISCRETE
+
     def __init__(self, program: Program, run: Run) -> None:
         self._walk, self._kinds = Walk(program, run), program.shape.moves()
         self._weights = 1 / program.effort(run)[self._kinds]  # So that each takes as long.

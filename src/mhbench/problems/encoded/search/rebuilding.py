@@ -14,6 +14,7 @@ from mhbench.core.run import Run
 from mhbench.kernels import below, cpu_seconds, inline, kernel
 from mhbench.problems.encoded.moves import (
     ASSIGNMENT,
+    DISCRETE,
     INSERT,
     PERMUTATION,
     SET,
@@ -160,6 +161,8 @@ def put_back(
 
 
 class Rebuilder(DestroyRepair):
+    only_for_spaces = DISCRETE
+
     destroyers = ("random", "worst", "related")
 
     def __init__(self, program: Program, run: Run) -> None:

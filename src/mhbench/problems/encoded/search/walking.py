@@ -10,6 +10,7 @@ from mhbench.core.errors import InputError
 from mhbench.core.notes import warning
 from mhbench.core.run import Run
 from mhbench.kernels import new_stream
+from mhbench.problems.encoded.moves import REAL
 from mhbench.problems.encoded.pricing import DRIFT, Walker, value
 from mhbench.problems.encoded.program import Program, read_only
 
@@ -20,7 +21,8 @@ class Walk:
     def __init__(self, program: Program, run: Run) -> None:
         self.program, self.run, self.shape = program, run, program.shape
         self._tally, self._audit = program.accounts(run)
-        self.x, self._calls = np.zeros(self.shape.length, np.int64), np.zeros(1, np.int64)
+        self.x: Array = np.zeros(self.shape.length, float if self.shape.kind == REAL else np.int64)
+        self._calls = np.zeros(1, np.int64)
         self.stream = new_stream(run.rng)
         self._walker = Walker(self.x, read_only(self.x), self.stream, self._calls, self._audit)
         if program.note:
@@ -50,7 +52,7 @@ class Walk:
         self._tally.add(calls, returned)
 
     def checked(self, solution: Array) -> Array:
-        return self.shape.checked_rows(np.asarray(solution)[None], named=False)[0]
+        return self.program.members.checked_rows(np.asarray(solution)[None], named=False)[0]
 
     def value(self, solution: Array | None = None) -> tuple[float, float]:
         """The cost and violation of `solution`, which becomes the current one, or of that."""

@@ -1,0 +1,1 @@
+"""IOHexperimenter's BBOB and PBO suites for mhbench."""
