@@ -125,5 +125,5 @@ def test_excess_over_a_base_near_zero_comes_with_a_warning():
     searches = {"close": steps(2e-6), "far": steps(4e6)}
     found = compared(Value(), searches)
     assert column(tables.summary(found), "Mean excess %")[1].text == "2.0e+14"
-    assert "the best found is near zero" in " ".join(found.assessment["warnings"])
-    assert "near zero" not in " ".join(compared(Value(), searches, 0.0).assessment["warnings"])
+    assert "the best found is tiny" in " ".join(found.assessment["warnings"])
+    assert "tiny" not in " ".join(compared(Value(), searches, 0.0).assessment["warnings"])

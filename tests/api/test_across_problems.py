@@ -203,6 +203,13 @@ def test_one_that_refuses_every_problem_is_an_error(store):
         mhbench.compare(SUITES, "my.py:one,my.py:never", store=store, jobs=1)
 
 
+def test_a_ranking_that_cannot_come_is_announced_before_the_runs(store):
+    line = f"compare --instances {SUITES} --algorithms my.py:one,my.py:picky --store {store}"
+    done = command(f"{line} --jobs 1")
+    assert done.stderr.index("will be no ranking") < done.stderr.index("already in the store")
+    assert "Verdict: There is no ranking" in done.stdout
+
+
 class Other(mhbench.Problem):
     def evaluate(self, instance, solution):
         return 200.0 + abs(solution["values"][0] - instance - 30)
@@ -246,6 +253,23 @@ def test_each_problem_keeps_its_default_algorithms_and_its_second_plan():
     assert ["lh" in [x.label for x in plan.configs] for plan in plans[::2]] == [True, False]
     named = planned("uflp-small/1,qap-small/1", "lh,ils")
     assert [[x.label for x in plan.configs] for plan in named] == [["lh", "ils"], ["ils"]]
+
+
+def test_the_space_of_the_instances_decides_what_suits():
+    class Bowl(mhbench.EncodedProblem):
+        def space(self, instance):
+            return mhbench.Real([0.0], [1.0])
+
+        def objective(self, x, instance):
+            return x[0]
+
+    suites = [mhbench.Suite("bowl", Bowl(), [mhbench.Case("1", 1)]), "qap-small/1"]
+    named = planned(suites, "de,random,ils")
+    assert [[x.label for x in plan.configs] for plan in named] == [
+        ["de", "random"],
+        ["random", "ils"],
+    ]
+    assert [plan.problem_name for plan in planned(suites)] == ["Bowl", "qap", "qap"]
 
 
 class Remote(Sequence):

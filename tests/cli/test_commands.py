@@ -45,7 +45,7 @@ def test_compare_fits_80_columns_and_marks_published_rows(cli):
 @pytest.mark.parametrize(
     ("command", "message"),
     [
-        ("solve drdp miranda98/1", "choose from: cflp, drdrp"),
+        ("solve drdp miranda98/1", "(did you mean 'drdrp'?); choose from: "),
         ("solve drdrp miranda98/99", "no member '99'"),
         ("solve drdrp miranda98", "holds 98 instances"),
         ("solve uflp miranda98/1", "drdrp and uflp do not mix"),

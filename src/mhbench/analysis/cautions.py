@@ -190,7 +190,7 @@ def _small_base(comparison: Comparison) -> Iterator[str]:
     if names:
         yield (
             f"On {listing(list(names), most=4)}, the {comparison.against.partition(',')[0]} is "
-            "near zero beside other results, so excess is vast there and swamps the means. "
+            "tiny beside other results, so excess is vast there and swamps the means. "
             "Go by the ranks."
         )
 

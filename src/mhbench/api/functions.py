@@ -18,7 +18,6 @@ from mhbench.api.results import Results
 from mhbench.api.study_file import Study, read_study
 from mhbench.core import clock, cpu
 from mhbench.core.errors import InputError, Interrupted, unknown
-from mhbench.core.problem import Problem
 from mhbench.core.record import Outcome, RunRecord
 from mhbench.core.referee import REFUSED, PreparedInstance, cross_check, execute, so_far
 from mhbench.kernels.compiling import renew_kernels
@@ -27,7 +26,7 @@ from mhbench.reading.scripts import find_problem
 from mhbench.reading.start import read_start
 from mhbench.running.across import Across, refuse_for_several
 from mhbench.running.by_problem import by_problem
-from mhbench.running.configuration import usual
+from mhbench.running.configuration import default_algorithm
 from mhbench.running.default_plans import plans_for
 from mhbench.running.local import LocalRunner
 from mhbench.running.plan import Plan, seed_list
@@ -66,7 +65,7 @@ def solve(
     if len(cases := suite.cases) != 1:
         raise InputError(f"{suite.name} holds {len(cases)} instances; name one: {cases[0].name}")
     if algorithm is None:
-        algorithm = default_algorithm(find_problem(suite.problem)[1])
+        algorithm = default_algorithm(find_problem(suite.problem)[1], cases)
     plan = Plan(suite, None, [algorithm], [seed], time, evaluations, target=target)
     start = None if start is None else read_start(start)
     config, case = plan.configs[0], cases[0]
@@ -86,10 +85,6 @@ def solve(
         except KeyboardInterrupt:
             outcome = best_so_far() or Outcome("no_solution", message="stopped before it began")
             raise Interrupted(record(outcome)) from None
-
-
-def default_algorithm(problem: Problem) -> Any:
-    return problem.default_algorithm or usual(problem)[-1]
 
 
 _Ways = Iterator[tuple[Callable[[], Outcome], Callable[[], Outcome | None]]]

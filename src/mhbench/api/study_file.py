@@ -10,13 +10,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from mhbench.core import registry
 from mhbench.core.errors import InputError, unknown
 from mhbench.core.options import options_of
 from mhbench.core.params import show
 from mhbench.core.suite import Suite
 from mhbench.reading.files import check_writable, protect, read_text
-from mhbench.reading.instances import load
+from mhbench.reading.instances import load, names_suite, problem_of
 from mhbench.reading.scripts import find_problem, is_file_spec
 from mhbench.reading.settings_file import read_toml
 from mhbench.running.across import Across, refuse_for_several
@@ -148,7 +147,7 @@ class _Reader:
         return [self._locate(name) for name in (names if isinstance(names, list) else [names])]
 
     def _suite(
-        self, section: Mapping[str, Any], located: list[str]
+        self, section: Mapping[str, Any], located: list[Any]
     ) -> tuple[Suite, dict[str, Any]]:
         """And how it was read, for the commands and studies that repeat a plan."""
         problem = section.get("problem")
@@ -159,7 +158,7 @@ class _Reader:
         with _at("instances:"):
             options = dict(section.get("options", {}))
             if any(isinstance(value, str) for value in options.values()):
-                taken = options_of(find_problem(problem or load(located).problem)[1])
+                taken = options_of(find_problem(problem or problem_of(located))[1])
                 for key in (
                     x for x in options if taken.get(x).is_path and taken.get(x).keyword_only
                 ):
@@ -169,7 +168,7 @@ class _Reader:
 
     def _locate(self, name: str) -> str:
         beside = self._path.parent / name
-        if name.partition("/")[0] in registry.entries("suite") and not beside.is_file():
+        if names_suite(name, self._path.parent):
             return name
         if beside.exists() or ".py:" in name:
             return str(beside)
@@ -216,7 +215,7 @@ class _Reader:
         self,
         section: Mapping[str, Any],
         swept: Mapping[str, Sequence[str]],
-        located: list[str],
+        located: list[Any],
         chosen: list[Configuration] | None,
     ) -> Plan:
         budget = section.get("time"), section.get("evaluations")

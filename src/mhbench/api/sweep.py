@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
-from mhbench.api.functions import SOLVE_SECONDS, compare, default_algorithm, solve
+from mhbench.api.functions import SOLVE_SECONDS, compare, solve
 from mhbench.api.sweep_values import takes_ranges, values_in
 from mhbench.core.errors import InputError
 from mhbench.core.notes import Note
@@ -17,6 +17,7 @@ from mhbench.core.text import listing
 from mhbench.reading.instances import load
 from mhbench.reading.references import FILE_OPTIONS
 from mhbench.reading.scripts import find_problem
+from mhbench.running.configuration import default_algorithm
 
 
 def sweep(
@@ -95,7 +96,7 @@ class Sweep:
         self, algorithm: Any, seed: int, jobs: int | None, **budget: Any
     ) -> dict[Any, RunRecord]:
         cases = self._cases or self._own_cases(algorithm, seed, budget)
-        algorithm = algorithm or default_algorithm(self._model)
+        algorithm = algorithm or default_algorithm(self._model, [self.case])
         named = [
             dataclasses.replace(case, name=f"{self.option}={show(value)}")
             for value, case in cases.items()

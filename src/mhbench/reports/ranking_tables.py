@@ -45,7 +45,8 @@ def ranks(ranking: Ranking, width: int | None = None) -> Grid:
     sizes = [f"{own['instances']:,}" for own in problems]
     notes = [
         f"Mean ranks among these {len(rows)} algorithms; 1 is best. Overall is the mean of a row, "
-        f"so each problem weighs the same. They have {listing(sizes, len(sizes))} instances."
+        "so each problem weighs the same.",
+        f"The problems have {listing(sizes, len(sizes))} instances.",
     ]
     if meant := [f"{x} is {y}" for x, y in zip(cut, whole, strict=True) if x != y]:
         notes.append(f"Among the columns, {listing(meant, len(meant))}.")

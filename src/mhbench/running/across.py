@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from mhbench.core.errors import InputError, unknown
-from mhbench.core.problem import Problem
+from mhbench.core.suite import Case
 from mhbench.core.text import listing
+from mhbench.reading.instances import load
 from mhbench.reading.scripts import find_problem
 from mhbench.running import fingerprint
 from mhbench.running.by_problem import suite_behind
@@ -39,21 +40,23 @@ class Across:
     def __init__(
         self, groups: Mapping[str, list[Any]], algorithms: Any, baseline: str | None, plan: Planner
     ) -> None:
-        problems = {
+        self._problems = {
             name: find_problem(suite.problem)[1]
             for name, items in groups.items()
             if (suite := suite_behind(items[0]))
         }
-        self._named, self._baseline = algorithms is not None, baseline
-        named = resolve_all(algorithms, next(iter(problems.values()))) if self._named else None
-        wanted = {name: named or resolve_all(None, model) for name, model in problems.items()}
-        self._configs = {config.label: config for own in wanted.values() for config in own}
-        self._skipped = {
-            name: self._unsuited(name, problems[name], wanted[name]) for name in groups
-        }
-        self._check()  # Before any instance is read, which may take a download.
+        self._named, self._baseline, named = algorithms is not None, baseline, None
+        if self._named:
+            named = resolve_all(algorithms, next(iter(self._problems.values())))
+            self._choose(named, dict.fromkeys(groups, ()))  # Reading may take a download.
+        suites = {name: load(items) for name, items in groups.items()}
+        self._choose(named, {name: suite.cases for name, suite in suites.items()})
         each = [
-            plan(items, named and [x for x in named if x.label not in self._skipped[name]])
+            plan(
+                # Names are not read twice, and objects are not merged twice.
+                [suites[name]] if all(isinstance(item, str) for item in items) else items,
+                named and [x for x in named if x.label not in self._skipped[name]],
+            )
             for name, items in groups.items()
         ]
         self.plans = [plan for plans in each for plan in plans]
@@ -61,20 +64,23 @@ class Across:
         self.flags: dict[str, Any] = {}
         """The options of `compare` that repeat it, besides its instances and algorithms."""
 
-    def _unsuited(
-        self, name: str, problem: Problem, wanted: Sequence[Configuration]
-    ) -> dict[str, str]:
-        """For each label that is not to run on a problem, why not."""
-        reasons = {}
-        for label, config in self._configs.items():
-            try:
-                config.require(name, problem)
-            except InputError as error:
-                reasons[label] = str(error)
-            else:
-                if all(label != other.label for other in wanted):
+    def _choose(
+        self, named: list[Configuration] | None, cases: Mapping[str, Sequence[Case]]
+    ) -> None:
+        """Find which algorithms are not to run on each problem, and why."""
+        problems = self._problems
+        wanted = {x: named or resolve_all(None, problems[x], cases[x]) for x in problems}
+        self._configs = {config.label: config for own in wanted.values() for config in own}
+        self._skipped: dict[str, dict[str, str]] = {name: {} for name in problems}
+        for name, reasons in self._skipped.items():
+            for label, config in self._configs.items():
+                if all(label != other.label for other in wanted[name]):
                     reasons[label] = f"{label} is not among the default algorithms for {name}"
-        return reasons
+                try:
+                    config.require(name, problems[name], cases[name])
+                except InputError as error:
+                    reasons[label] = str(error)
+        self._check()
 
     def _check(self) -> None:
         if self._baseline is not None and self._baseline not in self._configs:
@@ -99,6 +105,10 @@ class Across:
         for own in self._skipped.values() if self._named else ():
             for reason in own.values():
                 session.progress.say(f"Skipped: {reason}.")
+        if len(set(self._configs).difference(*self._skipped.values())) < 2:
+            session.progress.warn(
+                "There will be no ranking: that takes two algorithms that suit every problem."
+            )
         plans = self._ranked.values()
         asked = [
             [x.title, x.problem_name, x.suite.name, x.budget.to_dict(), x.seeds, x.tune_runs]

@@ -9,7 +9,7 @@ from typing import Any
 from mhbench.core import registry
 from mhbench.core.errors import InputError
 from mhbench.core.suite import Suite
-from mhbench.reading.instances import load, names_instances
+from mhbench.reading.instances import load, names_instances, names_suite
 from mhbench.reading.scripts import find_problem, from_file
 
 
@@ -21,7 +21,7 @@ def by_problem(instances: Any) -> dict[str, list[Any]]:
     distinct = {_key(source): source for source in sources if source is not None}
     if len(distinct) < 2:
         return {}
-    suites = {key: suite_behind(source) for key, source in distinct.items()}
+    suites = {key: _suite_of(source) for key, source in distinct.items()}
     groups: dict[str, list[Any]] = {}
     unplaced = []
     for item, source in zip(items, sources, strict=True):
@@ -45,7 +45,10 @@ def by_problem(instances: Any) -> dict[str, list[Any]]:
 
 def suite_behind(item: Any) -> Suite | None:
     """The whole suite that an item is or is from. Its cases may not be at hand: leave them be."""
-    source = _source(item)
+    return _suite_of(_source(item))
+
+
+def _suite_of(source: Suite | str | None) -> Suite | None:
     if not isinstance(source, str):
         return source
     if ".py:" not in source:
@@ -71,8 +74,7 @@ def _source(item: Any) -> Suite | str | None:
         return None
     if spec := re.fullmatch(r"(.+\.py:\w+)(?:/.+)?", text):
         return spec[1]
-    head = text.partition("/")[0]
-    return head if isinstance(item, str) and head in registry.entries("suite") else None
+    return text.partition("/")[0] if isinstance(item, str) and names_suite(text) else None
 
 
 def _key(source: Suite | str | None) -> object:

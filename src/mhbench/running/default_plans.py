@@ -5,6 +5,7 @@ from typing import Any
 
 from mhbench.core.budget import Budget
 from mhbench.core.capabilities import LocalSearch
+from mhbench.core.suitability import kinds_of, offered
 from mhbench.running.configuration import Configuration
 from mhbench.running.plan import Plan
 
@@ -41,7 +42,7 @@ def plans_for(
         )
     ]
     first.test_against(baseline)
-    if algorithms is None and LocalSearch in first.problem.offers:
+    if algorithms is None and _has_local_search(first):
         plain = [_plain(c) for c in first.configs if LocalSearch not in c.algorithm.needs]
         plans.append(second := first.varied(plain))
         second.title, second.seeds = "Without local search", [0] if seeds is None else first.seeds
@@ -51,6 +52,12 @@ def plans_for(
     for plan in plans if twins or (twins is None and algorithms is None) else ():
         plan.add_twins()
     return plans
+
+
+def _has_local_search(plan: Plan) -> bool:
+    problem = plan.problem
+    offers = [offered(problem, kind) for kind in kinds_of(problem, plan.suite.cases)]
+    return all(LocalSearch in own for own in (problem.offers, *offers))
 
 
 def _plain(config: Configuration) -> Configuration:

@@ -72,9 +72,9 @@ class Plan:
         self.problem_name, self.problem = find_problem(suite.problem)
         self.sign, self.baseline = sign_of(self.problem), ""
         self._origin = Origin.of(instances, problem, suite, self.problem)
-        self.configs = resolve_all(algorithms, self.problem)
+        self.configs = resolve_all(algorithms, self.problem, suite.cases)
         for config in self.configs:
-            config.require(self.problem_name, self.problem)
+            config.require(self.problem_name, self.problem, suite.cases)
         self.seeds = seed_list(seeds)
         self.budget = Budget.of(time, evaluations, suite.seconds, target)
         self._check_size()
