@@ -39,9 +39,9 @@ def _draw(space: Any, rng: np.random.Generator, count: int) -> Array:
         return np.where(space.integer, np.floor(rows), rows).clip(space.low, space.high)
     if isinstance(space, Assignment):
         return rng.integers(space.choices, size=(count, space.items))
-    if isinstance(space, Subset) and space.size is None:
-        return rng.integers(2, size=(count, space.n))
     if isinstance(space, Subset):
+        if space.size is None:
+            return rng.integers(2, size=(count, space.n))
         values = (np.arange(space.n) < space.size).astype(int)
     else:
         values = np.arange(space.n).repeat(space.repeats)

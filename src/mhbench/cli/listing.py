@@ -40,6 +40,16 @@ def _table(display: Any, header: list[str], rows: list[list[Any]]) -> None:
         )
 
 
+def _problems(algorithm: dict[str, Any], names: list[str]) -> str:
+    suited = algorithm["problems"]
+    others = [name for name in names if name not in suited]
+    if not suited and algorithm["spaces"]:
+        return "yours, in a space " + " or ".join(algorithm["spaces"])
+    if not others:
+        return "all"
+    return f"all but {', '.join(others)}" if 2 * len(others) < len(suited) else ", ".join(suited)
+
+
 def _show_catalogue(display: Any, found: dict[str, Any]) -> None:
     _table(
         display,
@@ -49,7 +59,7 @@ def _show_catalogue(display: Any, found: dict[str, Any]) -> None:
     rows = [
         [
             a["name"],
-            "all" if len(a["problems"]) == len(found["problems"]) else ", ".join(a["problems"]),
+            _problems(a, [p["name"] for p in found["problems"]]),
             a["description"],
         ]
         for a in found["algorithms"]

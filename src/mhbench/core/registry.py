@@ -33,8 +33,9 @@ class Entry:
 def _installed() -> list[Entry]:
     """Every plugin. Of two with one name the first wins: ours, then by distribution name."""
     points = metadata.entry_points()
+    about = cache(lambda dist: (dist.name, dist.version))  # Each of these parses a file.
     found = [
-        Entry(kind, point.name, point.dist.name, point.dist.version, point)
+        Entry(kind, point.name, *about(point.dist), point)
         for kind in KINDS
         for point in points.select(group=f"mhbench.{kind}s")
         if point.dist is not None

@@ -82,7 +82,7 @@ def summary(comparison: Comparison, names: Names = None) -> Grid:
     if not any(row["failed"] for row in figures):
         del columns["Failed"]
     if any(abs(target) <= NEGLIGIBLE for target in comparison.targets.values()):
-        notes.append("Where that is zero, excess is the plain difference: 100 % is 1.")
+        notes.append("Where its base is zero, excess is the plain difference: 100 % is 1.")
     if published := [row for row in figures if row["published"]]:
         notes.append("Published rows had their own budgets.")
         notes += [
