@@ -1,0 +1,1 @@
+"""What the standard problems share. Like them, it uses only public names."""
