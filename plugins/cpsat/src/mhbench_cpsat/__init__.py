@@ -1,0 +1,1 @@
+"""CP-SAT as a rival for mhbench."""
