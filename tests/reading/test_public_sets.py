@@ -313,6 +313,15 @@ def test_a_mix_is_refused_before_any_download(named, problem):
         mhbench.load(named, problem)
 
 
+def test_a_whole_set_is_refused_for_one_run_before_any_download(cli):
+    words = "holmberg holds 71 instances; name one: holmberg/p1"
+    assert words in cli("solve sscflp holmberg", status=2).stderr
+    with pytest.raises(mhbench.InputError, match=words):
+        mhbench.solve("sscflp", "holmberg")
+    with pytest.raises(mhbench.InputError, match=words):
+        mhbench.sweep("sscflp", "holmberg", capacity=[100, 200])
+
+
 def test_a_member_of_any_suite_may_be_a_pattern():
     suite = mhbench.load("miranda98/9[67],miranda98/1?")
     assert [case.name for case in suite.cases] == [

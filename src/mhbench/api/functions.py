@@ -21,7 +21,7 @@ from mhbench.core.errors import InputError, Interrupted, unknown
 from mhbench.core.record import Outcome, RunRecord
 from mhbench.core.referee import REFUSED, PreparedInstance, cross_check, execute, so_far
 from mhbench.kernels.compiling import renew_kernels
-from mhbench.reading.instances import load
+from mhbench.reading.instances import load, refuse_a_whole_set
 from mhbench.reading.scripts import find_problem
 from mhbench.reading.start import read_start
 from mhbench.running.across import Across, refuse_for_several
@@ -61,6 +61,7 @@ def solve(
     The run ends early once its objective is as good as `target`. `start` is a feasible solution
     to begin with: its JSON form, its array, an earlier run, or a JSON file of one of those.
     """
+    refuse_a_whole_set(instance)
     suite = dataclasses.replace(load(instance, problem), seconds=SOLVE_SECONDS)
     if len(cases := suite.cases) != 1:
         raise InputError(f"{suite.name} holds {len(cases)} instances; name one: {cases[0].name}")

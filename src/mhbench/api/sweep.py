@@ -14,7 +14,7 @@ from mhbench.core.problem import Problem
 from mhbench.core.record import RunRecord
 from mhbench.core.suite import Case, Suite
 from mhbench.core.text import listing
-from mhbench.reading.instances import load
+from mhbench.reading.instances import load, refuse_a_whole_set
 from mhbench.reading.references import FILE_OPTIONS
 from mhbench.reading.scripts import find_problem
 from mhbench.running.configuration import default_algorithm
@@ -83,6 +83,7 @@ class Sweep:
         return next(iter(varied.items()), ("", []))
 
     def _load(self, changed: Mapping[str, Any]) -> Case:
+        refuse_a_whole_set(self._instance)
         try:
             suite = load(self._instance, self._problem, **self._options | dict(changed))
         except InputError as error:

@@ -44,11 +44,13 @@ def solve(
         import mhbench
         from mhbench.cli.display import Display
         from mhbench.core.record import beats_reference, to_json
+        from mhbench.reading.instances import refuse_a_whole_set
         from mhbench.reading.scripts import find_problem
         from mhbench.reports.solution import SolutionReport
         from mhbench.reports.write import IMAGES, check_output
 
         model = find_problem(problem)[1]
+        refuse_a_whole_set(instance)
         suite = mhbench.load(instance, problem, **reading.options(problem, instance))
         if output is not None:
             check_output(output, (".csv", ".xlsx"))

@@ -70,6 +70,14 @@ def load(instances: Any, problem: Any = None, *, references: Any = None, **optio
     return dataclasses.replace(suite, cases=cases)
 
 
+def refuse_a_whole_set(instance: Any) -> None:
+    """For what takes one instance, so that a public set is not fetched only to be refused."""
+    suite = _installed(instance) if isinstance(instance, str) and "/" not in instance else None
+    if suite and isinstance(cases := suite.cases, PublicCases) and len(cases) > 1:
+        first = f"{instance}/{cases.members[0].name}"
+        raise InputError(f"{instance} holds {len(cases)} instances; name one: {first}")
+
+
 def problem_of(instances: str | Sequence[str]) -> Any:
     """The problem of instances that are named with none. No public file is fetched to tell."""
     first = instances if isinstance(instances, str) else next(iter(instances), "")
