@@ -130,9 +130,8 @@ def _distance(
     if "node_coord" not in file or positions is None:
         raise mhbench.InputError("it has no NODE_COORD_SECTION")
     if rounding is None:
-        text = f"distances are rounded ({_METRICS[metric]}), as {metric} asks"
+        text = f"{metric} makes distances whole numbers; --rounding none keeps them exact"
         fractional = bool((positions % 1).any())
-        text += "; --rounding none keeps them exact"
         notes.append(mhbench.Note(text, warning=fractional, routine=not fractional))
     exact = np.sqrt(sum((axis[:, None] - axis) ** 2 for axis in positions.T))
     return _ROUNDINGS[rounding or _METRICS[metric]](exact)

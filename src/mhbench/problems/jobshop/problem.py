@@ -88,7 +88,7 @@ class JobShop(StandardProblem):
         ]
         return [
             schedules.operations_table(machine, time, starts),
-            mhbench.Table("Machines", ["machine", "jobs in their order, counted from 0"], rows),
+            mhbench.Table("Machines", ["machine", "jobs in order, from 0"], rows),
         ]
 
     def draw(self, instance: Shop, solution: Mapping[str, Any], axes: Any) -> None:

@@ -12,14 +12,17 @@ from mhbench.problems.parts.arrays import Array, whole_numbers
 
 _MOST_TIME = 10**9
 """So that kernels can add two lengths of time in 32 bits."""
-_MOST_OPERATIONS = 100_000
-_MOST_LABELS = 200
+_MOST_JOBS, _MOST_OPERATIONS = 2000, 100_000
+"""Ants have a trail for each job at each place, or after each operation."""
+_MOST_LABELS = 400
 
 
 def checked_times(given: Any) -> Array:
     time = whole_numbers("time", given, 2, 0, _MOST_TIME)
-    if not 0 < time.size <= _MOST_OPERATIONS:
-        raise mhbench.InputError(f"there must be from 1 to {_MOST_OPERATIONS:,} operations")
+    if not 0 < time.size <= _MOST_OPERATIONS or len(time) > _MOST_JOBS:
+        raise mhbench.InputError(
+            f"there must be from 1 to {_MOST_JOBS:,} jobs, and to {_MOST_OPERATIONS:,} operations"
+        )
     if time.sum() > _MOST_TIME:
         raise mhbench.InputError(f"the times add up to over {_MOST_TIME:,}; use a larger unit")
     return time
@@ -73,7 +76,7 @@ def draw_gantt(machine: Array, time: Array, starts: Array, axes: Any) -> None:
     for own in np.unique(machine):
         jobs, steps = np.nonzero(machine == own)
         bars: Sequence[Any] = list(zip(starts[jobs, steps], time[jobs, steps], strict=True))
-        colours = palette((2 * jobs + (jobs // 10 + 1) % 2) % 20)
+        colours = palette((2 * jobs + (1 - jobs // 10 % 2)) % 20)
         edge = 0.4 if len(time) <= 50 else 0.0
         axes.broken_barh(bars, (own - 0.4, 0.8), fc=colours, ec="white", linewidth=edge)
         for job, (start, length) in zip(jobs, bars, strict=True):
