@@ -51,6 +51,7 @@ SLOW = (
     "test_the_examples_run[operators]",
     "test_the_examples_run[plugins]",
     "test_the_examples_run[real-numbers]",
+    "test_the_examples_run[standard-problems]",
     "test_the_examples_run[statistics]",
     "test_a_file_serves_for_problem_suite_and_ant_variant_with_true_signs",
     "test_the_examples_run[tuning]",
