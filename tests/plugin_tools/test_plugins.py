@@ -169,6 +169,19 @@ def test_broken_plugins_are_reported_and_the_rest_work(cli, tmp_path):
     )
 
 
+def test_a_plugin_keeps_a_name_that_a_built_in_took_later(cli, tmp_path):
+    info = tmp_path / "site" / "zoo-1.0.dist-info"
+    info.mkdir(parents=True)
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: zoo\nVersion: 1.0\n")
+    (info / "entry_points.txt").write_text("[mhbench.algorithms]\nrandom = zoo:mine\n")
+    (tmp_path / "site" / "zoo.py").write_text(
+        "def mine(run):\n    run.report({'assignment': [3] * 60})\n"
+    )
+    env = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    run = cli("solve uflp uflp-small/1 --algorithm random --json", env=env).json
+    assert run["solution"] == {"assignment": [3] * 60}
+
+
 def test_the_example_packages_use_only_the_public_interface():
     for file in (ROOT / "plugins").glob("*/src/**/*.py"):
         names = set(re.findall(r"\bmhbench\.(\w+)", file.read_text()))

@@ -1,6 +1,7 @@
 """Finds plugins through entry points, and loads each only when it is used."""
 
 import contextlib
+import re
 import sys
 from dataclasses import dataclass
 from functools import cache
@@ -13,6 +14,11 @@ from mhbench.core.suite import Suite
 
 INTERFACE = 1
 KINDS = ("problem", "algorithm", "suite")
+_RESERVED = re.compile(
+    r"(cflp|drdrp|sscflp|uflp)(-hard|-small)?|drdrp-(large|medium)|miranda(-case|98)"
+    r"|acs|acs-lh|as|exact|greedy|ils|lh|macs|mip|mmas|ras|restarts"
+)
+"""The first releases' names. Users' plugins may have had any of our later ones, and keep them."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +37,7 @@ class Entry:
 
 @cache
 def _installed() -> list[Entry]:
-    """Every plugin. Of two with one name the first wins: ours, then by distribution name."""
+    """Every plugin. Of two with one name the first wins."""
     points = metadata.entry_points()
     about = cache(lambda dist: (dist.name, dist.version))  # Each of these parses a file.
     found = [
@@ -40,7 +46,13 @@ def _installed() -> list[Entry]:
         for point in points.select(group=f"mhbench.{kind}s")
         if point.dist is not None
     ]
-    return sorted(found, key=lambda entry: (entry.distribution != "mhbench", entry.distribution))
+    return sorted(found, key=_precedence)
+
+
+def _precedence(entry: Entry) -> tuple[int, str]:
+    if entry.distribution != "mhbench":
+        return 1, entry.distribution
+    return (0 if _RESERVED.fullmatch(entry.name) else 2), ""
 
 
 def entries(kind: str) -> dict[str, Entry]:
