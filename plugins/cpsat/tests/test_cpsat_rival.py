@@ -1,4 +1,6 @@
 import pytest
+from mhbench_cpsat import models
+from ortools.sat.python import cp_model
 from tiny import solved
 
 import mhbench
@@ -22,11 +24,18 @@ def test_its_bound_proves_the_optimum_where_the_problems_own_does_not(problem):
 
 
 @both
-def test_it_goes_on_from_a_start(problem):
-    instance, optimum = solved(problem, 5 if problem == "jobshop" else 6)
-    slow = {"starts": [[10**7 * (3 * job + step) for step in range(3)] for job in range(3)]}
-    start = slow if problem == "jobshop" else {"values": [2 * x for x in range(7)]}
-    assert mhbench.solve(problem, instance, "cp-sat", start=start).objective == optimum
+def test_a_start_is_its_hint(problem):
+    start, hints = mhbench.solve(problem, f"{problem}-small/1", evaluations=30), []
+
+    def probe(run):
+        model = cp_model.CpModel()
+        read = (models.job_shop if problem == "jobshop" else models.colouring)(model, run)
+        given = model.proto.solution_hint
+        hint = dict(zip(given.vars, given.values, strict=True))
+        hints.append(run.report(read(lambda variable: hint[variable.index])))
+
+    mhbench.solve(problem, f"{problem}-small/1", probe, start=start)
+    assert hints == [start.objective]
 
 
 @both

@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 import pyvrp
 from tiny import solved
@@ -24,6 +25,19 @@ def test_tiny_instances_with_fractional_distances_too():
         instance, optimum = solved("cvrp", seed)
         run = mhbench.solve("cvrp", instance, "pyvrp", evaluations=300)
         assert run.objective == pytest.approx(optimum), seed
+
+
+@pytest.mark.parametrize(
+    ("scale", "whole", "forbidden"), [(1e7, True, 0), (1, False, 1e9), (1e-4, False, 0)]
+)
+def test_the_scale_of_distances_does_not_hobble_it(scale, whole, forbidden):
+    points = scale * np.random.default_rng(1).random((31, 2))
+    distance = np.linalg.norm(points[:, None] - points, axis=2)
+    distance[np.add.outer(range(31), range(31)) == 17] += forbidden
+    distance = distance.round() if whole else distance
+    instance = {"distance": distance, "demand": [0] + [1] * 30, "capacity": 6}
+    ours = mhbench.solve("cvrp", instance, evaluations=300).objective
+    assert mhbench.solve("cvrp", instance, "pyvrp", evaluations=1000).objective < 1.02 * ours
 
 
 def test_it_goes_on_from_a_start():

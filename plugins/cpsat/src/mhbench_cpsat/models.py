@@ -47,8 +47,8 @@ def colouring(model: Any, run: mhbench.Run) -> Reader:
     The start, or else the problem's greedy colouring, is reported, limits the colours, and is the
     solver's hint. The largest of the cliques has its colours fixed, which only names them.
     """
-    first = run.use(mhbench.Construction).greedy()[0] if run.start is None else run.start
-    most, nodes = int(run.report(first)), run.instance.nodes
+    first, cost = run.use(mhbench.Construction).greedy() if run.start is None else (run.start, None)
+    most, nodes = int(run.report(first, cost)), run.instance.nodes
     count = model.new_int_var(1, most, "")
     colours = [model.new_int_var(0, most - 1, "") for _ in range(nodes)]
     largest: list[int] = []

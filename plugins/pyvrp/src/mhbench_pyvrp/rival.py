@@ -7,9 +7,12 @@ import numpy as np
 
 import mhbench
 
-_LONGEST = 100_000
-"""PyVRP takes whole numbers, so other distances are scaled until the longest is this. Loads are
-then scaled as far, or its penalty for an overload could not outweigh a distance."""
+_TRIP = 10_000
+"""PyVRP takes whole numbers, so others are scaled until the median trip from the depot is this.
+
+Its penalty for a unit of overload is at most ten times as much. Where trips are longer, loads are
+counted in smaller units, or it would never give up an overload."""
+_LARGEST = 10**12
 
 
 class PyVrp(mhbench.Algorithm):
@@ -51,10 +54,11 @@ class PyVrp(mhbench.Algorithm):
 def _data(instance: Any) -> Any:
     import pyvrp
 
-    distance, count, unit = instance.distance, len(instance.demand), 1
+    distance, count = instance.distance, len(instance.demand)
     if (distance % 1).any():
-        distance = np.round(distance * (_LONGEST / distance.max()))
-        unit = max(1, _LONGEST // instance.capacity)
+        trips = distance[0] if distance[0].any() else distance
+        distance = np.minimum(np.round(distance * _TRIP / np.median(trips[trips > 0])), _LARGEST)
+    unit = max(1, min(int(np.quantile(distance[0], 0.9)) // _TRIP, _LARGEST // instance.capacity))
     positions = np.zeros((count, 2)) if instance.positions is None else instance.positions
     return pyvrp.ProblemData(
         [pyvrp.Location(x, y) for x, y in positions.tolist()],
