@@ -42,6 +42,7 @@ SLOW = (
     "test_every_built_in_passes",
     "test_a_program_written_against_a_release_still_works",
     "test_the_paths_of_large_networks",
+    "test_the_standard_kernels_stay_within_their_arrays",
     "test_two_commands_share_a_new_store",
     "test_a_script_needs_no_main_guard_and_no_packaging",
     "test_the_search_is_the_same_without_the_compiler",

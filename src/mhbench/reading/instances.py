@@ -8,6 +8,7 @@ import inspect
 import math
 import os
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from mhbench.core.options import is_number, options_of
 from mhbench.core.params import is_plain
 from mhbench.core.problem import Problem
 from mhbench.core.suite import Case, Loaded, Reference, Suite, as_loaded
+from mhbench.core.text import listing
 from mhbench.reading.public_sets import PublicCases, read_recognising
 from mhbench.reading.references import FILE_OPTIONS, read_references
 from mhbench.reading.scripts import find_problem, from_file
@@ -57,8 +59,9 @@ def load(instances: Any, problem: Any = None, *, references: Any = None, **optio
     cases = list(suite.cases)
     if not cases:
         raise InputError(f"{suite.name} holds no instances")
-    if len({case.name for case in cases}) < len(cases):
-        raise InputError(f"{suite.name}: two instances have the same name")
+    [(name, count)] = Counter(case.name for case in cases).most_common(1)
+    if count > 1:
+        raise InputError(f"{suite.name}: two instances have the same name, {name}")
     if references is not None:
         cases = _refer(cases, references, suite.problem, options)
     given = options | ({} if references is None else {"references": references})
@@ -201,6 +204,9 @@ def _one(item: Any, problem: Any, options: Mapping[str, Any]) -> Suite:
         whole = _one(Path(text).parent, problem, options)
         if chosen := [case for case in whole.cases if case.name == Path(text).as_posix()]:
             return Suite(text, problem, chosen)
+        if len(whole.cases) > 1 and "," not in text:
+            names = [case.name.rpartition("/")[2] for case in whole.cases]
+            raise InputError(f"{whole.name} holds no {Path(text).name!r}, only {listing(names)}")
     if not paths and "," in text:
         return load(listed, problem, **options)
     if not paths:

@@ -109,6 +109,7 @@ def test_a_square_flow_shop_says_which_way_it_was_read(read):
         ("2 3\n2 1 0\n2 1 3\n0 4 2\n5 1 6", 1),
         ("2 3\n3 1 1 2 2 3\n1 4 3 5 2 6", 1),
         ("2 3\n1 2 3\n4 5 6\n3 1 2\n1 3 2", 1),
+        ("2 3\nMachines\n3 1 2\n1 3 2\nTimes\n1 2 3\n4 5 6", 1),
         (2 * TAILLARD_JOB, 2),
         (OR_LIBRARY.format(JOB_PAIRS), 2),
     ],
@@ -118,9 +119,32 @@ def test_job_shops(read, text, count):
     assert found == [(MACHINE, TIME)] * count
 
 
-def test_a_collections_members_keep_their_names(read):
+def test_captions_say_which_table_is_which_where_the_numbers_cannot(read):
+    machines, times = "1 2 3\n2 3 1\n3 1 2\n", "3 3 3\n1 1 1\n2 2 2\n"
+    for tables in (f"Machines\n{machines}Times\n{times}", f"Times\n{times}Machines\n{machines}"):
+        [case] = read("jobshop", f"3 3\n{tables}")
+        assert mhbench.solve("jobshop", case, evaluations=20).objective == 9
+        assert not any(note.warning for note in case.notes)
+
+
+@pytest.mark.parametrize(
+    ("problem", "text", "words"),
+    [
+        ("jobshop", "2 2\n1 2\n2 1\n2 2\n1 1", "a table of times and then"),
+        ("jobshop", "2 2\n0 1 1 1\n1 2 0 1", "(machine, time) pairs"),
+        ("flowshop", "3 2\n1 2\n3 4 5\n6", "machine by machine"),
+    ],
+)
+def test_a_layout_in_doubt_gets_a_warning(read, problem, text, words):
+    note = read(problem, text)[0].notes[0]
+    assert note.warning and words in note
+
+
+def test_a_collections_members_keep_their_names(read, tmp_path):
     names = [case.name for case in read("jobshop", OR_LIBRARY.format(JOB_PAIRS))]
     assert [name.rpartition("/")[2] for name in names] == ["first", "second"]
+    with pytest.raises(mhbench.InputError, match="holds no 'third', only first and second"):
+        mhbench.load(tmp_path / "a.txt" / "third", "jobshop")
 
 
 @pytest.mark.parametrize(
@@ -213,6 +237,7 @@ def test_however_it_was_saved(read, problem, text):
         ("flowshop", TAILLARD_FLOW + TAILLARD_FLOW[:-5], "from row 8"),
         ("jobshop", "2 3\n1 4\n2 5\n3 6", "need 12 numbers"),
         ("jobshop", "2 3\n2 1 0 2 1 3\n0 4 7 5 1 6", "from 0 to 2, not 7"),
+        ("jobshop", "2 3\n3 1 2\n1 3 2\n1 2 3\n4 5 6", "a table of times and then one of machines"),
         ("colouring", "p edge 4 3\ne 1 2\ne 2 3", "announces 3 edges, and lists 2"),
         ("colouring", "p edge 4 1\ne 0 1", "row 2: expected nodes numbered from 1 to 4"),
         ("colouring", "p edge 4 1\nn 1 5\ne 1 2", "row 2: expected an edge"),

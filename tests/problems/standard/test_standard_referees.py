@@ -91,6 +91,7 @@ def test_broken_rules(problem, solution, cause):
         ("flowshop", {"times": 1}, "the keys time"),
         ("jobshop", {"time": [[1, -2], [1, 1]]}, "not -2"),
         ("jobshop", {"machine": [[0, 1]]}, "the same shape"),
+        ("jobshop", dict.fromkeys(("machine", "time"), [[1] * 20] * 1000), "100,000,000 at most"),
         ("cvrp", {"demand": [1, 2, 3, 1]}, "depot's demand"),
         ("cvrp", {"demand": [0, 2, 3]}, "3 by 3"),
         ("cvrp", {"distance": [[0, 1, 1, 1]] * 4}, "both directions"),

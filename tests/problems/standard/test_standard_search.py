@@ -2,6 +2,9 @@
 
 import itertools
 import math
+import os
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -35,6 +38,32 @@ def some(run, count):
 def test_costs_and_deltas_are_true_on_awkward_instances(problem, probe):
     for instance in [example(problem), *(solved(problem, seed)[0] for seed in range(28))]:
         within_a_run(problem, instance, probe)
+
+
+def test_the_standard_kernels_stay_within_their_arrays():
+    """These tests again, in a process that compiles with a test of every index."""
+    chosen = "awkward_instances or deeper_search or is_mended"
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-q",
+        "-p",
+        "no:cacheprovider",
+        __file__,
+        "-k",
+        chosen,
+    ]
+    env = os.environ | {"NUMBA_BOUNDSCHECK": "1"}
+    done = subprocess.run(command, env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_flips_keep_a_true_cost_among_weights_of_unlike_sizes():
+    rng, edges = np.random.default_rng(0), list(itertools.combinations(range(15), 2))
+    for _ in range(5):
+        weight = np.where(rng.random(len(edges)) < 0.05, -1e9, rng.random(len(edges)).round(2))
+        within_a_run("maxcut", {"nodes": 15, "edges": edges, "weight": weight}, probe_moves)
 
 
 @every_problem

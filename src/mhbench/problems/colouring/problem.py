@@ -80,7 +80,7 @@ class Colouring(StandardProblem):
         rows = list(enumerate(solution["values"], 1))
         return [
             mhbench.Table("Nodes", ["node, counted from 1", "colour"], rows, brief=False),
-            mhbench.Table("Classes", ["nodes of each colour"], [[sizes]]),
+            mhbench.Table("Classes", ["how many nodes have each colour"], [[sizes]]),
         ]
 
 

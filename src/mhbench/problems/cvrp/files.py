@@ -29,7 +29,9 @@ _TRIANGLES = {
     "UPPER_ROW": (np.triu_indices, 1),
     "UPPER_DIAG_ROW": (np.triu_indices, 0),
     "UPPER_COL": (np.tril_indices, -1),
+    "UPPER_DIAG_COL": (np.tril_indices, 0),
     "LOWER_COL": (np.triu_indices, 1),
+    "LOWER_DIAG_COL": (np.triu_indices, 0),
 }
 
 

@@ -31,7 +31,10 @@ def from_block(block: Block) -> Shop:
         return Shop(time)
     if len(values) != jobs * machines:
         raise block.miscounted(f"{jobs * machines:,} times, or as many (machine, time) pairs")
-    if jobs == machines > 1:
+    if not (block.has_rows(machines, jobs) or block.has_rows(jobs, machines)):
+        text = "its rows are not one for each machine or job: times were read machine by machine"
+        block.notes.append(mhbench.Note(text, warning=True))
+    elif jobs == machines > 1:
         text = "each row was read as a machine's times, as in Taillard's files"
         block.notes.append(mhbench.Note(text, routine=True))
     elif block.has_rows(jobs, machines):

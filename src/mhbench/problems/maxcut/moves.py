@@ -12,6 +12,7 @@ from mhbench.problems.parts.graphs import Adjacency
 class Flips(mhbench.Neighbourhood):
     def __init__(self, graph: Adjacency, run: mhbench.Run) -> None:
         self._graph, self._run, self._cut = graph, run, gains.new_cut(graph)
+        self._whole = not (graph.weight % 1).any()
 
     def start(self, solution: Array | None = None) -> float:
         if solution is None:
@@ -30,6 +31,8 @@ class Flips(mhbench.Neighbourhood):
         node = range(len(self._cut.spin))[move[0]]
         self._cost -= float(self._cut.spin[node] * self._cut.field[node])
         gains.flip(self._graph, self._cut, node)
+        if not self._whole:  # Rounding errors would pile up.
+            self._cost = gains.tabulate(self._graph, self._cut)
         return self._cost
 
     def touches(self, move: Array) -> Sequence[Hashable]:

@@ -17,7 +17,7 @@ from mhbench.problems.parts.problem import blaming
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _NAME = re.compile(r"\s*instance\s+(\S+)\s*", re.I)
-_CAPTION = re.compile(r"\s*((processing\s+)?times|machines)\s*:?\s*", re.I)
+_CAPTION = re.compile(r"\s*(?:processing\s+)?(times|machines)\s*:?\s*", re.I)
 _HEADER_SIZES = (2, 5, 6)
 """Taillard follows the jobs and machines with one or two seeds, and two bounds."""
 
@@ -31,6 +31,8 @@ class Block:
     jobs: int
     machines: int
     rows: list[list[float]] = field(default_factory=list)
+    captions: list[str] = field(default_factory=list)
+    """For each table that has one: times, or machines."""
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -64,9 +66,11 @@ def _blocks(path: Path) -> list[Block]:
     for row, line in enumerate(lines[first:], first + 1):
         words = line.split()
         others = [word for word in words if not _NUMBER.fullmatch(word)]
-        if not words or _CAPTION.fullmatch(line):
+        if not words:
             continue
-        if named := _NAME.fullmatch(line):
+        if within and (caption := _CAPTION.fullmatch(line)):
+            blocks[-1].captions.append(caption[1].lower())
+        elif named := _NAME.fullmatch(line):
             name, within = named[1], False
         elif 2 * len(others) > len(words):
             within = False
