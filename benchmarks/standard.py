@@ -2,7 +2,7 @@
 
     python benchmarks/standard.py [--all] [flowshop jobshop cvrp maxcut colouring]
 
-It takes every other member of each set, which needs 35 minutes on two cores, or else `--all`.
+It takes every other member of each range, which needs 35 minutes on two cores, or else `--all`.
 """
 
 import csv
