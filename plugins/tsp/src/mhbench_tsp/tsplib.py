@@ -1,7 +1,5 @@
 """Reads TSPLIB's symmetric instances (Reinelt, 1991), each with its own rounding."""
 
-import codecs
-import gzip
 import math
 import re
 from collections.abc import Callable
@@ -9,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mhbench import InputError
+from mhbench import InputError, read_text
 from mhbench_tsp.cities import Array, Cities
 
 MOST_CITIES = 5000
@@ -57,7 +55,7 @@ class _File:
         self._sections: dict[str, list[float]] = {}
         self._ends: dict[str, int] = {}
         section = None
-        for row, line in enumerate(_text(path).splitlines(), 1):
+        for row, line in enumerate(read_text(path).splitlines(), 1):
             keyword = re.fullmatch(
                 r"\s*([A-Za-z_]+_SECTION|EOF)\s*:?\s*|\s*(\w+)\s*:(.*)", line, re.I
             )
@@ -100,13 +98,6 @@ class _File:
         if not np.array_equal(table[:, 0], np.arange(1, count + 1)):
             raise InputError(f"{self.path}: {section} must number its cities from 1 to {count}")
         return table[:, 1:]
-
-
-def _text(path: Path) -> str:
-    data = path.read_bytes()
-    data = gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return data.decode("utf-16" if wide else "utf-8-sig", errors="replace").rstrip("\0\x1a")
 
 
 def read_tsplib(path: Path) -> Cities:

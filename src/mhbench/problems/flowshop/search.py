@@ -48,9 +48,9 @@ class Work(NamedTuple):
 
 
 @kernel
-def descend(time: Array, order: Array, length: int, work: Work, seconds: float) -> int:
+def descend(time: Array, order: Array, work: Work, seconds: float) -> int:
     """Move each job to its best place, until none gains. Returns the makespan."""
-    tables, queue, stream = work
+    (tables, queue, stream), length = work, len(order)
     deadline, makespan = cpu_seconds() + seconds, tabulate(time, order, length, tables)
     copy(order, queue, length)
     shuffle(stream, queue, length)
@@ -83,7 +83,7 @@ def iterate(
         for length in range(jobs, kept, -1):
             trial[length - 1] = take_out(trial, below(work.stream, length), length)
         insert_rest(time, trial, kept, work.tables, work.stream)
-        makespan = descend(time, trial, jobs, work, seconds)
+        makespan = descend(time, trial, work, seconds)
         if makespan <= costs[0] - heat * math.log(1.0 - uniform(work.stream)):
             copy(trial, current, jobs)
             costs[0] = makespan
@@ -106,7 +106,7 @@ class IteratedGreedy(ContinuedSearch):
 
     def improve(self, solution: Array) -> tuple[Array, float]:
         order, seconds = checked(solution, self._jobs), self.run.seconds_left
-        return order, float(descend(self._time, order, self._jobs, self._work, seconds))
+        return order, float(descend(self._time, order, self._work, seconds))
 
     def forget(self) -> None:
         self._rounds = self._alternate()
