@@ -46,6 +46,7 @@ def test_compare_fits_80_columns_and_marks_published_rows(cli):
     ("command", "message"),
     [
         ("solve drdp miranda98/1", "(did you mean 'drdrp'?); choose from: "),
+        ("solve drdp miranda98/1", "cflp, colouring, cvrp, drdrp"),
         ("solve drdrp miranda98/99", "no member '99'"),
         ("solve drdrp miranda98", "holds 98 instances"),
         ("solve uflp miranda98/1", "drdrp and uflp do not mix"),

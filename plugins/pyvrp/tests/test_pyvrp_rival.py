@@ -3,6 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import pyvrp
+import vrplib
 from tiny import solved
 
 import mhbench
@@ -18,6 +19,17 @@ def test_keeps_the_rules():
 def test_it_makes_the_same_search_as_pyvrp_alone():
     alone = pyvrp.solve(pyvrp.read(FILE, "round"), pyvrp.stop.MaxIterations(300), seed=4)
     assert mhbench.solve("cvrp", FILE, "pyvrp", seed=4, evaluations=301).objective == alone.cost()
+
+
+def test_it_makes_the_same_search_on_a_generated_file_too(tmp_path):
+    instance, path = mhbench.load("cvrp-small/1").cases[0].instance, tmp_path / "a.vrp"
+    facts = {"TYPE": "CVRP", "DIMENSION": len(instance.demand), "CAPACITY": instance.capacity}
+    sections = {"NODE_COORD_SECTION": instance.positions, "DEMAND_SECTION": instance.demand}
+    vrplib.write_instance(
+        path, facts | {"EDGE_WEIGHT_TYPE": "EUC_2D"} | sections | {"DEPOT_SECTION": [1]}
+    )
+    alone = pyvrp.solve(pyvrp.read(path, "round"), pyvrp.stop.MaxIterations(100), seed=4)
+    assert mhbench.solve("cvrp", path, "pyvrp", seed=4, evaluations=101).objective == alone.cost()
 
 
 def test_tiny_instances_with_fractional_distances_too():
