@@ -1,4 +1,6 @@
 import itertools
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -33,6 +35,24 @@ class Rising(mhbench.EncodedProblem):
 def test_each_algorithm_runs_on_each_space(algorithm, space, best):
     run = mhbench.solve(Rising(), space, algorithm, evaluations=400)
     assert (run.objective, run.evaluations) == (best, 400), run.traceback
+
+
+IMPORTS = """
+import sys, mhbench, mhbench_pymoo.algorithms as own
+
+class Watched(getattr(own, sys.argv[1])):
+    def solve(self, run):
+        before = set(sys.modules)
+        super().solve(run)
+        print([x for x in set(sys.modules) - before if x.startswith(("pymoo", "scipy.spatial"))])
+
+mhbench.solve("qap", "qap-small/1", Watched(), evaluations=300)
+"""
+
+
+@pytest.mark.parametrize("name", ["Ga", "Brkga"])
+def test_a_first_run_is_not_charged_for_pymoos_imports(name):
+    assert subprocess.check_output([sys.executable, "-c", IMPORTS, name], text=True) == "[]\n"
 
 
 def test_they_keep_the_rules():

@@ -19,8 +19,8 @@ class _Pymoo(mhbench.Algorithm):
     only_for_spaces = (mhbench.Permutation, mhbench.Subset, mhbench.Assignment)
 
     def warm_up(self) -> None:
-        for module in ("ga", "brkga"):
-            importlib.import_module(f"pymoo.algorithms.soo.nonconvex.{module}")
+        self.configure(mhbench.Subset(2))
+        importlib.import_module("scipy.spatial")  # pymoo would, at its first search for duplicates.
         importlib.import_module("pymoo.functions").FunctionLoader.get_instance()
 
     def configure(self, space: Any) -> tuple[Any, dict[str, Any]]:
