@@ -206,6 +206,18 @@ def test_a_mark_ends_with_its_step():
     assert [point[1:3] for point in trace] == [[1, 150], [1006, 130], [1011, 120], [1011, 100]]
 
 
+@pytest.mark.parametrize(
+    ("uncounted", "counts"), [(5, [45, 90, 95]), (50, [45, 90, 100]), (-5, [45, 85, 85])]
+)
+def test_a_problem_corrects_the_count_at_the_end_within_the_budget(uncounted, counts):
+    def probe(run):
+        run.count_at_end(lambda: uncounted)
+        leap(run)
+
+    run = mhbench.solve(Guess, 0, probe, evaluations=100)
+    assert [*(point[1] for point in run.trace), run.evaluations] == counts
+
+
 def test_marks_follow_the_start_in_the_trace():
     def probe(run):
         for miss in (50, 40):

@@ -130,9 +130,9 @@ def so_far(instance: PreparedInstance) -> Outcome | None:
 def supervise(instance: PreparedInstance, algorithm: Any, run: Run) -> Outcome:
     """Let `algorithm` spend `run`, and referee it."""
     try:
-        getattr(algorithm, "solve", algorithm)(run)
-    except Overrun:
-        pass
+        with contextlib.suppress(Overrun):
+            getattr(algorithm, "solve", algorithm)(run)
+        run._correct_count()
     except KeyboardInterrupt:
         raise
     except InputError as error:

@@ -65,6 +65,7 @@ class Run:
         self._cost, self._bound = math.inf, -math.inf
         self._evaluations = 0
         self._late = 0
+        self._corrections: list[Callable[[], int]] = []
         self._trace: list[tuple[float, int, float, float]] = []
         self._marks: list[tuple[float, int, float, float]] = []
         self._rejected, self._sign, self._trails = "", sign_of(problem), TrailWatch()
@@ -191,6 +192,14 @@ class Run:
         """Count solutions that were built but are not worth reporting."""
         self._spend(evaluations)
 
+    def count_at_end(self, uncounted: Callable[[], int]) -> None:
+        """For a problem that counts its own calls: it has the last word on `evaluations`.
+
+        Once the algorithm has ended, `uncounted()` is added, as far as the budget allows. It is
+        negative if the algorithm counted work that was never done.
+        """
+        self._corrections.append(uncounted)
+
     def mark_progress(self, cost: float, *, uncounted: int = 0) -> bool:
         """For a step of many evaluations, such as a descent: it has a feasible solution this good.
 
@@ -236,6 +245,11 @@ class Run:
         if self._late > 8:
             raise Overrun
         return False
+
+    def _correct_count(self) -> None:
+        count = self._evaluations + sum(int(uncounted()) for uncounted in self._corrections)
+        self._evaluations = count = max(0, min(count, self._allowed))
+        self._trace = [(at, min(made, count), cost, bound) for at, made, cost, bound in self._trace]
 
     def _enter_start(self) -> None:
         """Not done sooner, since an algorithm may take `best is None` as its cue to begin."""

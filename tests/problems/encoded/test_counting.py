@@ -1,16 +1,20 @@
 """An evaluation is a call of the objective or of a delta, and no algorithm has a head start."""
 
 import time
+from unittest import mock
 
 import numpy as np
 import pytest
 from toy_models import PricedTour, Tour, cities, in_run
 
 import mhbench
+from mhbench.problems.encoded.tally import Tally
 
 CALLS = [0]
-FIRST_CHECKS = 24
-"""Four trials of a new problem, the referee, and the last few calls that overshoot the budget."""
+FIRST_CHECKS = 5
+"""Four trials of a new problem, and the referee."""
+LAST_CHECKS = 3
+"""The second delta of a last swap, and the calls that confirm the last solutions."""
 
 
 class Counted(mhbench.EncodedProblem):
@@ -102,9 +106,86 @@ ALGORITHMS += [breeds_and_batches, reports_a_brood_late, evaluates_between_steps
 def test_evaluations_are_calls_of_the_objective(algorithm, space, budget):
     CALLS[0] = 0
     run = mhbench.solve(Counted, counted(space), algorithm, evaluations=budget, seed=1)
-    assert (run.status, run.evaluations) == ("ok", budget), run.traceback
+    assert (run.status, run.evaluations) == ("ok", CALLS[0] - FIRST_CHECKS), run.traceback
     unreported = 10 * (algorithm is reports_a_brood_late)  # The budget ends within a brood.
-    assert budget - unreported <= CALLS[0] <= budget + FIRST_CHECKS
+    assert budget - unreported <= run.evaluations <= budget
+
+
+class Rugged(Counted):
+    """Few of its solutions are feasible, so that steps must mend their results."""
+
+    def violation(self, x, instance):
+        return float(max(0, abs(x @ np.arange(len(x)) ** 2 % 41 - 3) - instance["slack"]))
+
+
+SMALL = [mhbench.Subset(12), mhbench.Subset(12, size=4), mhbench.Assignment(12, 3)]
+SMALL += [mhbench.Permutation(12), mhbench.Permutation(4, repeats=3)]
+SHIPPED = ["restarts", "ils", "ils:intensify=0", "ils:local_search=false", "acs", "mmas:ants=20"]
+SHIPPED += ["ga", "ga:local_search=false:population=4", "alns", "alns:local_search=true", "sa"]
+
+
+@pytest.mark.parametrize("algorithm", SHIPPED)
+@pytest.mark.parametrize("space", SMALL, ids=str)
+def test_the_budget_is_met_exactly_wherever_in_a_step_it_ends(algorithm, space):
+    rng = np.random.default_rng(0)
+    for budget in [1, 2, 3, *rng.integers(4, 60, 3).tolist(), *rng.integers(60, 1500, 3).tolist()]:
+        instance = {"space": space, "w": np.arange(12) - 3.5, "slack": rng.choice([0, 15, 41])}
+        CALLS[0] = 0
+        run = mhbench.solve(Rugged, instance, algorithm, evaluations=budget, seed=budget)
+        assert run.status in ("ok", "no_solution"), run.message
+        unjudged = run.status != "ok"
+        assert run.evaluations == CALLS[0] - FIRST_CHECKS + unjudged == budget
+
+
+@pytest.mark.parametrize("algorithm", ["ils:intensify=0", "mmas", "sa", "tabu", best_of_many])
+def test_a_run_that_the_clock_ends_has_counted_just_its_calls(algorithm):
+    CALLS[0] = 0
+    run = mhbench.solve(Counted, counted(mhbench.Subset(50)), algorithm, time=0.05)
+    assert run.trace[-1][1] <= run.evaluations == CALLS[0] - FIRST_CHECKS
+
+
+def test_with_no_call_left_a_step_gives_back_what_it_got_at_its_true_cost():
+    def probe(run):
+        builder, search = run.use(mhbench.Construction), run.use(mhbench.LocalSearch)
+        operators, moves = run.use(mhbench.DestroyRepair), run.use(mhbench.Neighbourhood)
+        rows, costs = builder.build(np.ones(builder.shape), 3)
+        before = CALLS[0]
+        steps = search.improve, search.intensify, lambda x: operators.rebuild(x, 5)
+        for step, row, cost in zip(steps, rows, costs, strict=True):
+            found, value = step(row)
+            assert (found.tolist(), value, moves.start(row)) == (row.tolist(), cost, cost)
+            assert not np.shares_memory(found, rows)
+        assert CALLS[0] == before
+        rows[0] = 1  # It must not be taken for the ant that stood here.
+        assert search.improve(rows[0])[1] == run.instance["w"].sum()
+
+    in_run(Counted, counted(mhbench.Subset(50)), probe, evaluations=3)
+
+
+def test_a_search_for_a_table_of_deltas_keeps_within_the_budget():
+    class Linear(mhbench.EncodedProblem):
+        def space(self, instance):
+            return mhbench.Assignment(4, 2)
+
+        @staticmethod
+        def objective(x, instance):
+            return (x * instance["w"]).sum()
+
+        @staticmethod
+        def delta(x, instance, i, j):
+            return (j - x[i]) * instance["w"][i]
+
+    calls, add = [], Tally.add
+
+    def watched(tally, made, returned):
+        calls.append(made)
+        add(tally, made, returned)
+
+    with mock.patch.object(Tally, "add", watched):
+        for budget in range(50, 2500, 61):
+            calls.clear()
+            mhbench.solve(Linear, {"w": np.arange(4) - 1.5}, evaluations=budget, seed=budget)
+            assert budget <= sum(calls) <= budget + LAST_CHECKS
 
 
 @pytest.mark.parametrize("algorithm", ["ils", "alns", "sa"])
@@ -118,7 +199,7 @@ def test_a_call_of_a_delta_is_one_too(algorithm):
     CALLS[0] = 0
     mhbench.solve(Priced, counted(mhbench.Subset(50)), algorithm, evaluations=5000)
     audits = 2 * 101  # The first moves of each kind are checked against the objective.
-    assert 5000 <= CALLS[0] <= 5000 + FIRST_CHECKS + audits
+    assert 5000 <= CALLS[0] <= 5000 + FIRST_CHECKS + LAST_CHECKS + audits
 
 
 @pytest.mark.parametrize("needle", [0, 1])

@@ -105,8 +105,9 @@ def test_the_function_works_in_a_users_compiled_loop(problem, loop):
         assert np.array_equal(values, TRUE)
         assert objective.function(ROWS[0], objective.data) == tuple(TRUE[:, 0])
         assert objective.function_is_compiled == (problem is Limited)
+        assert run.evaluations == 0, "they are for the caller to count"
 
-    assert in_run(problem, INSTANCE, probe).evaluations == 0
+    assert in_run(problem, INSTANCE, probe).evaluations == (0 if problem is Handmade else 41)
 
 
 def test_the_deltas_are_offered_too():

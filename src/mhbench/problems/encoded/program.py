@@ -33,6 +33,7 @@ from mhbench.problems.encoded.moves import (
     SWAP,
     Shape,
 )
+from mhbench.problems.encoded.recall import Recall
 from mhbench.problems.encoded.records import compilable
 from mhbench.problems.encoded.tally import Tally
 
@@ -106,10 +107,11 @@ class Program:
                 return why_not_compiled(error, own.values(), self._original)
         return ""
 
-    def accounts(self, run: Run) -> tuple[Tally, pricing.Audit]:
+    def accounts(self, run: Run) -> tuple[Tally, pricing.Audit, Recall]:
         """What all the capabilities of a run share."""
         if self._run is not run:
-            self._run, self._accounts = run, (Tally(run), pricing.Audit.new(self.rounding))
+            self._run = run
+            self._accounts = Tally(run), pricing.Audit.new(self.rounding), Recall(run)
         return self._accounts
 
     def quick_kinds(self, run: Run) -> list[int]:

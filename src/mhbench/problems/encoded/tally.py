@@ -13,17 +13,21 @@ class Tally:
 
     def __init__(self, run: Run) -> None:
         self._run, self._seen = run, run.evaluations
-        self._owed = 0  # Calls that are not yet counted. It is negative after a refund.
+        self._owed = 0  # Calls that are not yet counted. Negative if too many were.
         self._expected = 0  # How many of them the algorithm is still to count.
         self._advanced = 0  # What was counted in its place.
         self.own_calls = np.zeros(1, np.int64)
         """The algorithm's compiled code adds its calls here, and is itself to count them."""
+        run.count_at_end(self._balance)
+
+    def _balance(self) -> int:
+        self._catch_up()
+        return self._owed
 
     @property
     def uncounted(self) -> int:
         """Calls that have been made, and that the run has not yet been told of."""
-        self._catch_up()
-        return max(0, self._owed)
+        return max(0, self._balance())
 
     @property
     def left(self) -> int:

@@ -180,5 +180,4 @@ class Crossovers(Crossover):
         child = walk.x.copy()
         if violation > 0:
             child, cost = self._mender.mend(child) if self._mender else (child, math.inf)
-        walk.settle(1)
-        return child, cost
+        return walk.hand_over("combine", child, cost)

@@ -84,6 +84,8 @@ class DirectWalk:
     def mend(self, solution: Array) -> tuple[Array, float]:
         """Descend from an infeasible solution, but not much further than to a feasible one."""
         walk, before = self._walk, math.inf
+        if not walk.left:
+            return solution, math.inf
         self.begin(solution)
         while 0 < self._values[BEST_VIOLATION] < before and walk.left and walk.run.seconds_left:
             before = self._values[BEST_VIOLATION]

@@ -15,6 +15,8 @@ from mhbench.problems.encoded.pricing import Walker, change
 from mhbench.problems.encoded.search.params import TABLE
 from mhbench.problems.encoded.search.walking import Walk
 
+_CHECKED_MOVES = 20
+
 
 class Terms(NamedTuple):
     """Choice `v` at place `i` has the number `i * choices + v`. While that is chosen, it adds
@@ -125,7 +127,8 @@ class Survey:
     def terms(self) -> Terms | None:
         """None if the objective has no such terms, or if finding them would take too long."""
         walk, n, k = self._walk, self._n, self._k
-        if n * (n + 2 * k) / 2 > TABLE.most_share * walk.left or not self._seems_pairwise():
+        calls = n * (n + 2 * k) / 2 + TABLE.checks * (4 * _CHECKED_MOVES + 2 * n)
+        if calls > TABLE.most_share * walk.left or not self._seems_pairwise():
             return None
         base = np.zeros((n, k))
         places, choices = np.divmod(np.flatnonzero(np.arange(n * k) % k), k)
@@ -151,7 +154,8 @@ class Survey:
         """If so, what some places add to a delta does not depend on the rest."""
         for _ in range(TABLE.checks):
             x, half = self._rng.integers(self._k, size=self._n), self._rng.random(self._n) < 0.5
-            moves = self._rng.integers(self._n, size=20), self._rng.integers(1, self._k, size=20)
+            places = self._rng.integers(self._n, size=_CHECKED_MOVES)
+            moves = places, self._rng.integers(1, self._k, size=_CHECKED_MOVES)
             both, one, two, none = (self._read(x * m, *moves) for m in (1, half, ~half, 0))
             if not np.isfinite([both, one, two, none]).all():
                 return False

@@ -25,20 +25,29 @@ class Search(LocalSearch):
         self._deep: DeepSearch | None = None
 
     def _anneal_once(self, moves: float) -> None:
-        short = self._short
+        walk, short = self._walk, self._short
         short.guess_scales()
-        rounds = Rounds(self._walk, short)
+        if not walk.left:
+            return
+        rounds = Rounds(walk, short)
         rounds.begin(short.best.copy(), moves)
-        while not rounds.finished and self._run.seconds_left > 0:
+        while not rounds.finished and walk.left and self._run.seconds_left > 0:
             rounds.advance()
         short.descend()
 
     def _result(self, solution: Array, before: float) -> tuple[Array, float]:
-        self._walk.settle(1)
         best, cost = self._short.best, self._short.best_cost
         return (best.copy(), cost) if cost <= before else (np.array(solution), before)
 
     def improve(self, solution: Array) -> tuple[Array, float]:
+        found = self._walk.recalled(solution) or self._descend(solution)
+        return self._walk.hand_over("improve", *found)
+
+    def intensify(self, solution: Array) -> tuple[Array, float]:
+        found = self._walk.recalled(solution) or self._deepen(solution)
+        return self._walk.hand_over("intensify", *found)
+
+    def _descend(self, solution: Array) -> tuple[Array, float]:
         short = self._short
         short.begin(solution)
         before = short.best_cost
@@ -49,13 +58,13 @@ class Search(LocalSearch):
             self._repair *= 2 if short.best_cost == self._run.best_cost == math.inf else 1
         return self._result(solution, before)
 
-    def intensify(self, solution: Array) -> tuple[Array, float]:
+    def _deepen(self, solution: Array) -> tuple[Array, float]:
         """From the best solution yet, a long search goes on. Any other gets a short annealing."""
         short, deep = self._short, self._deep
         if deep is None or not np.array_equal(solution, deep.best):
             short.begin(solution)
             if (cost := short.best_cost) == math.inf:
-                return self.improve(solution)
+                return self._descend(solution)
             short.guess_scales()
             if deep is None:
                 long = DirectWalk(self._walk, short)
@@ -65,6 +74,6 @@ class Search(LocalSearch):
             else:
                 self._anneal_once(SCHEDULE.first_length * len(solution))
                 return self._result(solution, cost)
-        deep.advance()
-        self._walk.settle(1)
+        if self._walk.left:
+            deep.advance()
         return deep.best.copy(), deep.best_cost

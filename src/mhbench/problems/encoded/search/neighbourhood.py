@@ -17,7 +17,7 @@ from mhbench.problems.encoded.search.cooling import next_look
 from mhbench.problems.encoded.search.local_search import Search
 from mhbench.problems.encoded.search.walking import Walk
 
-_DRAWS = 20
+_DRAWS = 100
 """A kind of move may have none to offer, as a swap in an empty subset. Then another is drawn."""
 
 
@@ -72,7 +72,12 @@ class Moves(Neighbourhood):
             found = (solution, cost) if cost < math.inf else self._search.improve(solution)
             self._walk.x[:], cost = found
             return self._arrive(cost)
-        return self._arrive(self._walk.cost(solution))
+        if known := self._walk.recalled(solution):
+            self._walk.x[:], cost = known
+        else:
+            cost = self._walk.cost(solution)
+        self._walk.recall.keep("start", self._walk.x, cost)
+        return self._arrive(cost)
 
     def _arrive(self, cost: float) -> float:
         self._now, self._sampled = cost, (self._sampled[0][:0], self._sampled[1][:0])
@@ -80,6 +85,7 @@ class Moves(Neighbourhood):
         return cost
 
     def current(self) -> Array:
+        self._walk.recall.keep("current", self._walk.x, self._now)
         return self._walk.x.copy()
 
     def sample(self, count: int) -> tuple[Array, Array]:

@@ -60,8 +60,12 @@ def _may_go_on(walker: Walker, job: Job) -> bool:
 def probe(shape: Shape, walker: Walker, instance: Any, job: Job, values: Array) -> None:
     """For each of the places, the cost and violation after a small change there."""
     x = walker.x
+    if not _may_go_on(walker, job):
+        return
     cost, violation = evaluate(walker, instance)
     for row, place in enumerate(job.places):
+        if not _may_go_on(walker, job):
+            return
         other = below(walker.stream, len(x))
         if job.kind == SET:
             other = (x[place] + 1 + below(walker.stream, shape.choices - 1)) % shape.choices
@@ -71,7 +75,7 @@ def probe(shape: Shape, walker: Walker, instance: Any, job: Job, values: Array) 
         if other >= 0 and other != (x[place] if job.kind == SET else place):
             new = price(shape, walker, instance, (job.kind, place, other), cost, violation)
         values[row, 0], values[row, 1] = new[0] - cost, new[1] - violation
-        if new[0] != new[0] or not _may_go_on(walker, job):
+        if new[0] != new[0]:
             return
 
 
@@ -221,6 +225,8 @@ class Rebuilder(DestroyRepair):
     ) -> tuple[Array, float]:
         self.check_step(size, destroy, repair)
         size, walk = int(size), self._walk
+        if known := walk.recalled(solution):
+            return walk.hand_over("rebuild", *known)
         walk.x[:], kind = walk.checked(solution), self._kinds[repair // 2]
         places = self._ranked(destroy, kind)
         if self._shape.kind == SUBSET:
@@ -237,5 +243,4 @@ class Rebuilder(DestroyRepair):
         (cost, violation), found = walk.confirmed(cost, violation), walk.x.copy()
         if violation > 0:
             found, cost = self._mender.mend(found) if self._mender else (found, math.inf)
-        walk.settle(1)
-        return found, cost
+        return walk.hand_over("rebuild", found, cost)

@@ -139,7 +139,7 @@ class TableWalk:
     def advance(self, stretch: Stretch) -> int:
         walk, before = self._walk, self._state.lowest[0]
         made = self._search(
-            self._terms, self._state, stretch._replace(moves=min(stretch.moves, walk.left - 1))
+            self._terms, self._state, stretch._replace(moves=min(stretch.moves, walk.left))
         )
         walk.charge(max(0, made))
         if gain := before - self._state.lowest[0]:

@@ -20,7 +20,7 @@ class Walk:
 
     def __init__(self, program: Program, run: Run) -> None:
         self.program, self.run, self.shape = program, run, program.shape
-        self._tally, self._audit = program.accounts(run)
+        self._tally, self._audit, self.recall = program.accounts(run)
         self.x: Array = np.zeros(self.shape.length, float if self.shape.kind == REAL else np.int64)
         self._calls = np.zeros(1, np.int64)
         self.stream = new_stream(run.rng)
@@ -50,6 +50,20 @@ class Walk:
         """Count the evaluations made, less one for each result, which the algorithm counts."""
         calls, self._calls[0] = int(self._calls[0]), 0
         self._tally.add(calls, returned)
+
+    def hand_over(self, step: str, solution: Array, cost: float) -> tuple[Array, float]:
+        """End a step that has one result."""
+        self.recall.keep(step, solution, cost)
+        self.settle(1)
+        return solution, cost
+
+    def recalled(self, solution: Array) -> tuple[Array, float] | None:
+        """If no call is left and the cost of `solution` is known, a copy of it and that cost."""
+        if self.left:
+            return None
+        solution = self.checked(solution).copy()
+        cost = self.recall.cost(solution)
+        return None if cost is None else (solution, cost)
 
     def checked(self, solution: Array) -> Array:
         return self.program.members.checked_rows(np.asarray(solution)[None], named=False)[0]
