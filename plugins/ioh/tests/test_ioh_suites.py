@@ -24,16 +24,39 @@ def test_counts_and_best_values_are_iohs_on_bbob(algorithm, budget, capfd):
     assert (run.reference.value, *capfd.readouterr()) == (79.48, "", "")
 
 
-@pytest.mark.parametrize(
-    "algorithm", ["random", "pymoo-ga", "tabu", "sa", "ils", "acs", "mmas", "ga", "alns"]
-)
-def test_counts_and_best_values_are_iohs_on_pbo(algorithm):
-    """Local search and repair price a solution or two as a run ends, beyond its budget."""
+DISCRETE = ["random", "pymoo-ga", "tabu", "sa", "ils", "acs", "mmas", "ga", "alns", "alns-package"]
+
+
+def reports_with_no_cost(run):
+    while not run.done:
+        run.report(run.rng.integers(2, size=36))
+
+
+@pytest.mark.parametrize("algorithm", [*DISCRETE, reports_with_no_cost])
+@pytest.mark.parametrize("budget", [1, 2, 7, 701, 1000])
+def test_counts_and_best_values_are_iohs_on_pbo(algorithm, budget):
     function = ioh.get_problem(19, 2, 36, PBO)
-    run = mhbench.solve("pbo", function, algorithm, evaluations=1000)
-    late = 0 if algorithm in ("random", "pymoo-ga", "tabu", "sa") else 6
-    assert 1000 == run.evaluations <= function.state.evaluations <= 1000 + late
-    assert run.objective == function.state.current_best.y
+    run = mhbench.solve("pbo", function, algorithm, evaluations=budget)
+    assert run.evaluations == function.state.evaluations == budget
+    if algorithm != "sa" or budget > 51:  # Its first sample of moves only sets the temperature.
+        assert run.objective == function.state.current_best.y
+
+
+@pytest.mark.parametrize("algorithm", DISCRETE)
+@pytest.mark.parametrize(
+    "limits",
+    [
+        {"time": 0.05},
+        {"evaluations": 5000, "target": 68},
+        {"evaluations": 300, "start": {"values": [0, 1] * 18}},
+    ],
+    ids=["time", "target", "start"],
+)
+def test_the_counts_agree_however_a_run_begins_and_ends(algorithm, limits):
+    for number in (1, 19):
+        function = ioh.get_problem(number, 1, 36, PBO)
+        run = mhbench.solve("pbo", function, algorithm, **limits)
+        assert (run.status, run.evaluations) == ("ok", function.state.evaluations)
 
 
 @pytest.mark.parametrize("algorithm", ["greedy", "ils", "acs", "mmas", "ga", "alns"])

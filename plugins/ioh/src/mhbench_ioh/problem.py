@@ -30,6 +30,10 @@ class _Searched:
     target: Any
 
 
+class _Encoded(dict[str, Any]):
+    """A solution that the search asks the price of. The referee reads its own from JSON text."""
+
+
 @lru_cache(maxsize=32)
 def made(suite: str, function: Function) -> Any:
     """An ioh object of our own, whose counter nobody reads."""
@@ -58,6 +62,15 @@ class IohProblem(mhbench.EncodedProblem):
         own = made(self.suite_name, function)
         value = (instance.target if isinstance(instance, _Searched) else own)(x.tolist())
         return value - own.optimum.y if function.precision else value
+
+    def encode(self, prepared: Any, solution: Any) -> dict[str, Any]:
+        return _Encoded(super().encode(prepared, solution))
+
+    def evaluate(self, instance: Any, solution: Mapping[str, Any]) -> float:
+        """So that a `run.report` with no cost reaches an ioh object of the user's too."""
+        if isinstance(solution, _Encoded) and not isinstance(instance, Function | Mapping):
+            instance = _Searched(self.function_of(instance), instance)
+        return super().evaluate(instance, solution)
 
     def function_of(self, instance: Any) -> Function:
         if isinstance(instance, Function):
