@@ -11,16 +11,17 @@ class Recall:
 
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._latest: dict[str, tuple[Array, Array]] = {}
+        self._latest: dict[str, tuple[bytes, list[float]]] = {}
         self._costs: dict[bytes, float] = {}  # Filled only when asked, which is as the run ends.
 
-    def keep(self, step: str, solutions: Array, costs: Array | float) -> None:
-        """One solution and its cost, or rows and theirs."""
-        self._latest[step] = np.array(solutions, np.int64, ndmin=2), np.array(costs, ndmin=1)
+    def keep(self, step: str, solutions: Array, costs: list[float]) -> None:
+        """One solution, or one a row, and a cost for each."""
+        self._latest[step] = solutions.tobytes(), costs
 
     def cost(self, solution: Array) -> float | None:
         while self._latest:
             rows, costs = self._latest.popitem()[1]
-            self._costs |= zip((row.tobytes() for row in rows), costs.tolist(), strict=True)
+            for row, cost in enumerate(costs):
+                self._costs[rows[row * solution.nbytes : (row + 1) * solution.nbytes]] = cost
         is_best = np.array_equal(solution, self._run.best)
         return self._costs.get(solution.tobytes(), self._run.best_cost if is_best else None)

@@ -157,7 +157,7 @@ class Ants(Construction):
         built = self._walk.call(build_ants, ant, sizes, solutions, costs, self._run.seconds_left)
         if built and math.isnan(costs[built - 1]):
             raise self._walk.fault()
-        self._walk.recall.keep("build", solutions[:built], costs[:built])
+        self._walk.recall.keep("build", solutions[:built], costs[:built].tolist())
         self._walk.settle(built)
         return solutions[:built], costs[:built]
 

@@ -37,7 +37,7 @@ class Search(LocalSearch):
 
     def _result(self, solution: Array, before: float) -> tuple[Array, float]:
         best, cost = self._short.best, self._short.best_cost
-        return (best.copy(), cost) if cost <= before else (np.array(solution), before)
+        return (best.copy(), cost) if cost <= before else (np.array(solution, np.int64), before)
 
     def improve(self, solution: Array) -> tuple[Array, float]:
         found = self._walk.recalled(solution) or self._descend(solution)

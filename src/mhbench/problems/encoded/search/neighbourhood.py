@@ -76,7 +76,7 @@ class Moves(Neighbourhood):
             self._walk.x[:], cost = known
         else:
             cost = self._walk.cost(solution)
-        self._walk.recall.keep("start", self._walk.x, cost)
+        self._walk.recall.keep("start", self._walk.x, [cost])
         return self._arrive(cost)
 
     def _arrive(self, cost: float) -> float:
@@ -85,7 +85,7 @@ class Moves(Neighbourhood):
         return cost
 
     def current(self) -> Array:
-        self._walk.recall.keep("current", self._walk.x, self._now)
+        self._walk.recall.keep("current", self._walk.x, [self._now])
         return self._walk.x.copy()
 
     def sample(self, count: int) -> tuple[Array, Array]:

@@ -53,7 +53,7 @@ class Walk:
 
     def hand_over(self, step: str, solution: Array, cost: float) -> tuple[Array, float]:
         """End a step that has one result."""
-        self.recall.keep(step, solution, cost)
+        self.recall.keep(step, solution, [cost])
         self.settle(1)
         return solution, cost
 
