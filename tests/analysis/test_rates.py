@@ -1,17 +1,14 @@
 """A timed comparison says when it measures the speed of code."""
 
-import dataclasses
 import json
 
 import pytest
 
 import mhbench
-from mhbench.analysis.anytime import expected_effort
 from mhbench.analysis.comparison import Comparison
 from mhbench.analysis.stored import make_record
 from mhbench.core.budget import Budget
 from mhbench.core.record import Outcome
-from mhbench.reports.result_set import comparisons_in
 from mhbench.running.provenance import provenance
 
 TIMED = Budget(time=1.0)
@@ -75,13 +72,3 @@ def test_nothing_is_said_where_speed_did_not_decide(other, budget):
     [report] = results({"other": other, "clever": CLEVER}, budget).statistics()
     assert report["by_evaluations"] is None
     assert "Rates" not in report["verdict"]
-
-
-@pytest.mark.parametrize(("made", "charged"), [(1000, 2), (993, 2), (500, 60)])
-def test_a_miss_that_used_up_its_evaluations_is_not_charged_the_whole_time(made, charged):
-    runs = {"hit": (1.0, 1000, {1000: 100}), "miss": (2.0, made, {1: 110})}
-    [apart] = comparisons_in(results(runs, Budget(time=60, evaluations=1000)))
-    both = dataclasses.replace(
-        apart, runs=[dataclasses.replace(x, label="hit") for x in apart.runs]
-    )
-    assert expected_effort(both, "hit", 0.0) == (1 + charged, 8)

@@ -16,8 +16,6 @@ from mhbench.core.record import (
 )
 
 SECONDS, EVALUATIONS, COST, BOUND = range(4)
-USED_UP = 0.9
-"""A run that took this share of a limit was stopped by it, and not by its own result."""
 
 
 def axis(budget: Budget) -> tuple[int, float, str]:
@@ -57,7 +55,7 @@ def expected_effort(comparison: Comparison, label: str, over: float) -> tuple[fl
             effort = effort_to_target(comparison, run, best + over * unit)
         if effort is not None:
             successes, count = successes + weight, count + 1
-        elif budget.time and run.evaluations >= USED_UP * (budget.evaluations or math.inf):
+        elif budget.time and run.evaluations == budget.evaluations:
             effort = run.seconds  # The other limit came first.
         spent += weight * (axis(budget)[1] if effort is None else effort)
     return (spent / successes if count else math.inf), count

@@ -108,7 +108,9 @@ def _notes(comparison: Comparison) -> Iterator[str]:
         note for _, note in _own_notes(comparison) if not isinstance(note, DoubtedReference)
     )
     for note, count in counts.most_common(_MOST_NOTES):
-        yield f"In {plural(count, 'run')}: {note.rstrip('.')}."
+        labels = {run.label for run, own in _own_notes(comparison) if own == note}
+        whose = f" of {listing(sorted(labels))}" if labels < comparison.algorithms.keys() else ""
+        yield f"In {plural(count, 'run')}{whose}: {note.rstrip('.')}."
     if len(counts) > _MOST_NOTES:
         yield f"The runs have {plural(len(counts) - _MOST_NOTES, 'other note')}; --json has all."
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from statistics import median
 from typing import Any
 
-from mhbench.analysis.anytime import COST, EVALUATIONS, USED_UP
+from mhbench.analysis.anytime import COST, EVALUATIONS
 from mhbench.analysis.comparison import Comparison
 from mhbench.analysis.stages import part_way
 from mhbench.core.record import RunRecord, costs_over_time
@@ -14,6 +14,8 @@ FAR_APART = 10.0
 """Rates of evaluation that differ so many times are pointed out."""
 _FEWEST = 10
 """A run cut off before so many evaluations shows only how it starts."""
+_USED_UP = 0.9
+"""A run that took this share of its time was stopped by the clock, and not by its own result."""
 
 
 def by_evaluations(
@@ -26,7 +28,9 @@ def by_evaluations(
     """
 
     def timed_out(run: RunRecord) -> bool:
-        return run.evaluations > 0 and run.seconds >= USED_UP * (comparison.budget.time or math.inf)
+        return run.evaluations > 0 and run.seconds >= _USED_UP * (
+            comparison.budget.time or math.inf
+        )
 
     cells = {
         (label, name): list(filter(timed_out, comparison.cells[label, name]))

@@ -130,9 +130,12 @@ def so_far(instance: PreparedInstance) -> Outcome | None:
 def supervise(instance: PreparedInstance, algorithm: Any, run: Run) -> Outcome:
     """Let `algorithm` spend `run`, and referee it."""
     try:
-        with contextlib.suppress(Overrun):
+        try:
             getattr(algorithm, "solve", algorithm)(run)
-        run._correct_count()
+        finally:
+            run._correct_count()
+    except Overrun:
+        pass
     except KeyboardInterrupt:
         raise
     except InputError as error:

@@ -13,7 +13,7 @@ from mhbench.core import clock
 from mhbench.core.budget import Budget
 from mhbench.core.capabilities import RUN_OF_OBJECTIVE, Objective, Relaxation
 from mhbench.core.errors import Infeasible, InputError
-from mhbench.core.notes import Note
+from mhbench.core.notes import Note, warning
 from mhbench.core.options import check_kind
 from mhbench.core.problem import Problem, sign_of
 from mhbench.core.record import reaching
@@ -25,6 +25,8 @@ _Capability = TypeVar("_Capability")
 
 CLOSED = 1e-9
 """The relative gap at which a solution counts as proven optimal."""
+_FEW = 20
+"""So many evaluations beyond the budget, or 1 % of it, may be the honest end of an iteration."""
 
 
 class Overrun(BaseException):
@@ -125,12 +127,12 @@ class Run:
 
     @property
     def evaluations(self) -> int:
-        """Solutions built."""
+        """Evaluations counted so far."""
         return self._evaluations
 
     @property
     def evaluations_left(self) -> int:
-        """Solutions to go. If they are not limited it is near 2**63, so size no array by it."""
+        """Evaluations to go. If they are not limited it is near 2**63, so size no array by it."""
         return max(0, self._allowed - self._evaluations)
 
     @property
@@ -193,10 +195,11 @@ class Run:
         self._spend(evaluations)
 
     def count_at_end(self, uncounted: Callable[[], int]) -> None:
-        """For a problem that counts its own calls: it has the last word on `evaluations`.
+        """For a capability that counts its own calls: a function to call when the algorithm ends.
 
-        Once the algorithm has ended, `uncounted()` is added, as far as the budget allows. It is
-        negative if the algorithm counted work that was never done.
+        It returns how many were never counted, or a negative number for counts with no call.
+        `evaluations` is corrected by that, unless it has reached its limit. Going far beyond the
+        limit gets a warning.
         """
         self._corrections.append(uncounted)
 
@@ -248,7 +251,11 @@ class Run:
 
     def _correct_count(self) -> None:
         count = self._evaluations + sum(int(uncounted()) for uncounted in self._corrections)
-        self._evaluations = count = max(0, min(count, self._allowed))
+        if count > self._allowed + max(_FEW, self._allowed // 100):
+            self.add_note(warning(f"it made more evaluations than the {self._allowed:,} allowed"))
+        if self.evaluations_left:
+            self._evaluations = max(0, min(count, self._allowed))
+        count = self._evaluations
         self._trace = [(at, min(made, count), cost, bound) for at, made, cost, bound in self._trace]
 
     def _enter_start(self) -> None:

@@ -106,9 +106,9 @@ ALGORITHMS += [breeds_and_batches, reports_a_brood_late, evaluates_between_steps
 def test_evaluations_are_calls_of_the_objective(algorithm, space, budget):
     CALLS[0] = 0
     run = mhbench.solve(Counted, counted(space), algorithm, evaluations=budget, seed=1)
-    assert (run.status, run.evaluations) == ("ok", CALLS[0] - FIRST_CHECKS), run.traceback
+    assert (run.status, run.evaluations) == ("ok", budget), run.traceback
     unreported = 10 * (algorithm is reports_a_brood_late)  # The budget ends within a brood.
-    assert budget - unreported <= run.evaluations <= budget
+    assert budget - unreported <= CALLS[0] - FIRST_CHECKS <= budget
 
 
 class Rugged(Counted):
@@ -148,6 +148,7 @@ def test_with_no_call_left_a_step_gives_back_what_it_got_at_its_true_cost():
     def probe(run):
         builder, search = run.use(mhbench.Construction), run.use(mhbench.LocalSearch)
         operators, moves = run.use(mhbench.DestroyRepair), run.use(mhbench.Neighbourhood)
+        assert not moves.current().any(), "before a start it has no cost to remember"
         rows, costs = builder.build(np.ones(builder.shape), 3)
         before = CALLS[0]
         steps = search.improve, search.intensify, lambda x: operators.rebuild(x, 5)
@@ -157,9 +158,97 @@ def test_with_no_call_left_a_step_gives_back_what_it_got_at_its_true_cost():
             assert not np.shares_memory(found, rows)
         assert CALLS[0] == before
         rows[0] = 1  # It must not be taken for the ant that stood here.
-        assert search.improve(rows[0])[1] == run.instance["w"].sum()
+        for step in steps:
+            found, value = step(rows[0])
+            assert (found.tolist(), value) == ([1] * 50, run.instance["w"].sum())
+        assert CALLS[0] == before + 1
 
     in_run(Counted, counted(mhbench.Subset(50)), probe, evaluations=3)
+
+
+def reports_only_gains(run):
+    operators = run.use(mhbench.DestroyRepair)
+    run.report(*run.use(mhbench.Construction).greedy())
+    while not run.done:
+        solution, cost = operators.rebuild(run.best, 4)
+        if cost < run.best_cost:
+            run.report(solution, cost)
+
+
+def reports_the_best_of_a_brood(run):
+    builder, search = run.use(mhbench.Construction), run.use(mhbench.LocalSearch)
+    while not run.done:
+        brood = builder.build(np.ones(builder.shape), min(100, run.evaluations_left))[0]
+        run.report(*min(map(search.improve, brood), key=lambda found: found[1]))
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "late_ants"), [(reports_only_gains, 0), (reports_the_best_of_a_brood, 99)]
+)
+def test_a_run_whose_last_results_are_passed_over_ends_and_loses_nothing(algorithm, late_ants):
+    CALLS[0] = 0
+    run = mhbench.solve(Counted, counted(mhbench.Subset(50)), algorithm, evaluations=2000)
+    assert (run.objective, run.evaluations) == (-8, 2000)
+    assert CALLS[0] - FIRST_CHECKS == 2000 + late_ants
+
+
+def test_counts_with_no_call_that_the_problem_sees_are_not_taken_back():
+    def probe(run):
+        builder = run.use(mhbench.Construction)
+        for _ in range(50):
+            rows, costs = builder.build(np.ones(builder.shape), 10)
+            run.report(rows[0], costs[0])
+        for _ in range(500):
+            run.report(rows[0])
+
+    assert in_run(Counted, counted(mhbench.Subset(50)), probe).evaluations > 990
+
+
+@pytest.mark.parametrize("algorithm", ["ils", "mmas", "ga", "alns"])
+def test_a_step_that_ends_too_late_to_be_reported_is_still_counted(algorithm):
+    class Stalling(Counted):
+        def objective(self, x, instance):
+            until = time.process_time() + 0.3 * (CALLS[0] == 30)
+            while time.process_time() < until:
+                pass
+            return Counted.objective(x, instance)
+
+    CALLS[0] = 0
+    run = mhbench.solve(Stalling, counted(mhbench.Subset(50)), algorithm, time=0.2)
+    assert run.evaluations == CALLS[0] - FIRST_CHECKS + (run.status != "ok") > 25
+
+
+def test_a_population_gets_only_the_calls_that_unreported_ants_have_left():
+    def probe(run):
+        builder, objective = run.use(mhbench.Construction), run.use(mhbench.Objective)
+        rows = builder.build(np.ones(builder.shape), 30)[0]
+        while not run.done:
+            objective.evaluate_many(rows)
+
+    CALLS[0] = 0
+    run = in_run(Counted, counted(mhbench.Subset(50)), probe, evaluations=100)
+    assert run.evaluations == CALLS[0] - FIRST_CHECKS == 100
+
+
+def counts_one_in_twenty(run):
+    objective = run.use(mhbench.Objective)
+    while not run.done:
+        rows = run.rng.integers(2, size=(20, len(run.instance["w"])))
+        costs = [objective.evaluate(row)[0] for row in rows]
+        run.report(rows[np.argmin(costs)], min(costs))
+
+
+def test_a_comparison_names_an_algorithm_that_goes_far_beyond_its_budget():
+    found = mhbench.compare(
+        [counted(mhbench.Subset(50))],
+        [counts_one_in_twenty, "ga"],
+        problem=Counted,
+        evaluations=100,
+        seeds=2,
+        jobs=1,
+    )
+    said = "In 2 runs of counts_one_in_twenty: warning: it made more evaluations than the 100"
+    assert said in str(found.statistics())
 
 
 def test_a_search_for_a_table_of_deltas_keeps_within_the_budget():

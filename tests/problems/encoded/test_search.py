@@ -47,12 +47,9 @@ def test_every_algorithm_solves_a_small_space_with_repeats(algorithm):
     ids=str,
 )
 def test_the_smallest_spaces_and_budgets_work(space):
-    shape, rng = Shape.of(space), np.random.default_rng(0)
-    has_moves = len({shape.random(rng).tobytes() for _ in range(30)}) > 1
     for algorithm, budget in itertools.product((None, "ga", "alns", "sa", "tabu"), (1, 2, 3, 500)):
         run = mhbench.solve(Scored, scored(space), algorithm, evaluations=budget)
-        assert run.status == "ok", (algorithm, run.traceback)
-        assert (budget if has_moves else 1) <= run.evaluations <= budget, algorithm
+        assert (run.status, run.evaluations) == ("ok", budget), (algorithm, run.traceback)
 
 
 class SwapPriced(Tour):

@@ -4,6 +4,10 @@ import numpy as np
 
 from mhbench.core.run import Run
 
+_PATIENCE = 10_000
+"""With no call left, an algorithm may take a whole population through its steps before it reports.
+After so many it is one that reports only its gains, and would never be done."""
+
 
 class Tally:
     """An algorithm counts each solution or move that it is given, and this counts the other calls.
@@ -16,18 +20,23 @@ class Tally:
         self._owed = 0  # Calls that are not yet counted. Negative if too many were.
         self._expected = 0  # How many of them the algorithm is still to count.
         self._advanced = 0  # What was counted in its place.
+        self._late_steps = 0  # Those that found no call left, since the algorithm last counted.
+        self.unpriced = 0
+        """Moves that the algorithm was given, though the time ran out before their call."""
         self.own_calls = np.zeros(1, np.int64)
         """The algorithm's compiled code adds its calls here, and is itself to count them."""
-        run.count_at_end(self._balance)
+        run.count_at_end(self._correction)
 
-    def _balance(self) -> int:
+    def _correction(self) -> int:
+        """Any other count with no call may have been work of the algorithm's own, and stands."""
         self._catch_up()
-        return self._owed
+        return max(self._owed, -self.unpriced)
 
     @property
     def uncounted(self) -> int:
         """Calls that have been made, and that the run has not yet been told of."""
-        return max(0, self._balance())
+        self._catch_up()
+        return max(0, self._owed)
 
     @property
     def left(self) -> int:
@@ -40,11 +49,17 @@ class Tally:
         That is 0 in the middle of a step, whose result must still find an evaluation left for it.
         """
         self._catch_up()
+        run, left = self._run, self._run.evaluations_left
+        if self._owed >= left and returned:
+            self._late_steps += 1
+            if min(calls, returned) > 1:  # Ants beyond the budget. One more report ends the run.
+                self._expected, returned = 0, 1
         self._advanced += min(self._expected, returned, calls)
         self._owed, self._expected = self._owed + calls, max(self._expected, returned)
-        if (due := min(self._owed, self._run.evaluations_left) - max(1, self._expected)) > 0:
-            self._run.count(due)
-            self._owed, self._seen = self._owed - due, self._run.evaluations
+        kept_back = max(1, self._expected) if self._late_steps <= _PATIENCE else 0
+        if (due := min(self._owed, left) - kept_back) > 0:
+            run.count(due)  # Once the time is up, this counts nothing.
+            self._owed, self._seen = self._owed - (run.evaluations - self._seen), run.evaluations
 
     def expect(self, calls: int) -> None:
         """Enter calls that are for the algorithm alone to count."""
@@ -57,6 +72,7 @@ class Tally:
             self._owed, self._expected = self._owed + own, self._expected + own
             self.own_calls[0] = 0
         counted, self._seen = self._run.evaluations - self._seen, self._run.evaluations
+        self._late_steps = 0 if counted else self._late_steps
         paid = min(counted, max(self._expected, self._owed))
         refund = min(counted - paid, self._advanced)
         self._owed, self._advanced = self._owed - paid - refund, self._advanced - refund

@@ -40,11 +40,11 @@ class Search(LocalSearch):
         return (best.copy(), cost) if cost <= before else (np.array(solution, np.int64), before)
 
     def improve(self, solution: Array) -> tuple[Array, float]:
-        found = self._walk.recalled(solution) or self._descend(solution)
+        found = self._walk.if_spent(solution) or self._descend(solution)
         return self._walk.hand_over("improve", *found)
 
     def intensify(self, solution: Array) -> tuple[Array, float]:
-        found = self._walk.recalled(solution) or self._deepen(solution)
+        found = self._walk.if_spent(solution) or self._deepen(solution)
         return self._walk.hand_over("intensify", *found)
 
     def _descend(self, solution: Array) -> tuple[Array, float]:

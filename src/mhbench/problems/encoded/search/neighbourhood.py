@@ -18,7 +18,8 @@ from mhbench.problems.encoded.search.local_search import Search
 from mhbench.problems.encoded.search.walking import Walk
 
 _DRAWS = 100
-"""A kind of move may have none to offer, as a swap in an empty subset. Then another is drawn."""
+"""A kind of move may have none to offer, as a swap in an empty subset. Then another is drawn.
+At worst three draws in four fail, so wherever there is a move, this many find one."""
 
 
 @kernel
@@ -60,6 +61,7 @@ class Moves(Neighbourhood):
         self._weights = 1 / program.effort(run)[self._kinds]  # So that each takes as long.
         self._ants, self._search, self._tries = Ants(program, run), Search(program, run), 0
         self._sampled = np.empty((0, 3), np.int64), np.empty(0)
+        self._now = math.inf
 
     def start(self, solution: Array | None = None) -> float:
         if solution is None:
@@ -72,8 +74,8 @@ class Moves(Neighbourhood):
             found = (solution, cost) if cost < math.inf else self._search.improve(solution)
             self._walk.x[:], cost = found
             return self._arrive(cost)
-        if known := self._walk.recalled(solution):
-            self._walk.x[:], cost = known
+        if spent := self._walk.if_spent(solution):
+            self._walk.x[:], cost = spent
         else:
             cost = self._walk.cost(solution)
         self._walk.recall.keep("start", self._walk.x, [cost])
@@ -85,7 +87,8 @@ class Moves(Neighbourhood):
         return cost
 
     def current(self) -> Array:
-        self._walk.recall.keep("current", self._walk.x, [self._now])
+        if self._now < math.inf:
+            self._walk.recall.keep("current", self._walk.x, [self._now])
         return self._walk.x.copy()
 
     def sample(self, count: int) -> tuple[Array, Array]:
@@ -103,6 +106,8 @@ class Moves(Neighbourhood):
         )
         if np.isnan(costs).any():
             raise walk.fault()
+        if count and moves[-1, 0] == NOTHING and walk.left:
+            walk.tally.unpriced += int((moves[:, 0] == NOTHING).sum())
         walk.settle(count)
         self._sampled = moves.copy(), costs
         return moves, costs - self._now if self._now < math.inf else np.full(count, np.inf)

@@ -225,8 +225,8 @@ class Rebuilder(DestroyRepair):
     ) -> tuple[Array, float]:
         self.check_step(size, destroy, repair)
         size, walk = int(size), self._walk
-        if known := walk.recalled(solution):
-            return walk.hand_over("rebuild", *known)
+        if spent := walk.if_spent(solution):
+            return walk.hand_over("rebuild", *spent)
         walk.x[:], kind = walk.checked(solution), self._kinds[repair // 2]
         places = self._ranked(destroy, kind)
         if self._shape.kind == SUBSET:

@@ -20,7 +20,7 @@ class Walk:
 
     def __init__(self, program: Program, run: Run) -> None:
         self.program, self.run, self.shape = program, run, program.shape
-        self._tally, self._audit, self.recall = program.accounts(run)
+        self.tally, self._audit, self.recall = program.accounts(run)
         self.x: Array = np.zeros(self.shape.length, float if self.shape.kind == REAL else np.int64)
         self._calls = np.zeros(1, np.int64)
         self.stream = new_stream(run.rng)
@@ -36,12 +36,12 @@ class Walk:
     @property
     def left(self) -> int:
         """How many more evaluations may be made."""
-        return max(0, self._tally.left - int(self._calls[0]))
+        return max(0, self.tally.left - int(self._calls[0]))
 
     def mark_progress(self, cost: float, calls: int | None = None) -> bool:
         """`Run.mark_progress`, dated now, or so many calls after the last `settle`."""
         calls = int(self._calls[0]) if calls is None else calls
-        return self.run.mark_progress(cost, uncounted=self._tally.uncounted + calls)
+        return self.run.mark_progress(cost, uncounted=self.tally.uncounted + calls)
 
     def charge(self, evaluations: int) -> None:
         self._calls += evaluations
@@ -49,7 +49,7 @@ class Walk:
     def settle(self, returned: int) -> None:
         """Count the evaluations made, less one for each result, which the algorithm counts."""
         calls, self._calls[0] = int(self._calls[0]), 0
-        self._tally.add(calls, returned)
+        self.tally.add(calls, returned)
 
     def hand_over(self, step: str, solution: Array, cost: float) -> tuple[Array, float]:
         """End a step that has one result."""
@@ -57,13 +57,13 @@ class Walk:
         self.settle(1)
         return solution, cost
 
-    def recalled(self, solution: Array) -> tuple[Array, float] | None:
-        """If no call is left and the cost of `solution` is known, a copy of it and that cost."""
+    def if_spent(self, solution: Array) -> tuple[Array, float] | None:
+        """If no call is left, a copy of `solution` and its cost, which is recalled if it can be."""
         if self.left:
             return None
         solution = self.checked(solution).copy()
         cost = self.recall.cost(solution)
-        return None if cost is None else (solution, cost)
+        return solution, self.cost(solution) if cost is None else cost
 
     def checked(self, solution: Array) -> Array:
         return self.program.members.checked_rows(np.asarray(solution)[None], named=False)[0]
