@@ -2,6 +2,7 @@
 
 HEAD seeks a colouring with one colour fewer than the best. It has two parents, whose two children
 are improved by tabu search and take their places. Now and then an earlier elite replaces one.
+It starts from a colouring by extraction, unless that is worse than the one that it was given.
 """
 
 from collections.abc import Generator, Iterator
@@ -13,6 +14,7 @@ from mhbench.kernels import kernel
 from mhbench.problems.colouring import tabu
 from mhbench.problems.colouring.classes import NONE, checked, complete, tidy
 from mhbench.problems.colouring.crossover import inherit
+from mhbench.problems.colouring.extraction import Extraction
 from mhbench.problems.parts.arrays import Array
 from mhbench.problems.parts.graphs import Adjacency, arcs
 from mhbench.problems.parts.search import ContinuedSearch
@@ -52,6 +54,7 @@ class Head(ContinuedSearch):
     def __init__(self, graph: Adjacency, run: mhbench.Run) -> None:
         super().__init__(run)
         self._graph, self._nodes = graph, len(graph.first) - 1
+        self._extraction: Extraction | None = None
 
     def priced(self, solution: Array) -> tuple[Array, float]:
         colours = checked(self._graph, solution)
@@ -70,7 +73,15 @@ class Head(ContinuedSearch):
             self._work = self._evolve(np.where(self.best < self._count, self.best, NONE))
 
     def advance(self) -> None:
-        if self._count > 0:
+        if self._extraction is None:  # Not made sooner, since its share counts from then.
+            self._extraction = Extraction(self._graph, self.run, self.stream)
+        extraction = self._extraction
+        if not extraction.finished:
+            extraction.advance()
+            if extraction.colours.min() != NONE and extraction.colours.max() < self.lowest:
+                self.best, self.lowest = tidy(extraction.colours)
+                self.take_up()
+        elif self._count > 0:
             next(self._work)
             if self._search.counters[tabu.CLASHES] == 0:
                 self.best, self.lowest = tidy(self._search.colours)

@@ -1,0 +1,64 @@
+"""Colouring by one large independent set after another."""
+
+import numpy as np
+import pytest
+
+import mhbench
+from mhbench.kernels import new_stream
+from mhbench.problems.colouring.extraction import Extraction
+from mhbench.problems.colouring.problem import Colouring, Graph
+
+
+def hiding(nodes, classes, density, seed=0):
+    """A random graph with no edge between two nodes that are equal modulo `classes`."""
+    pairs = np.argwhere(np.triu(np.random.default_rng(seed).random((nodes, nodes)) < density, 1))
+    return Graph(nodes, pairs[(pairs[:, 0] - pairs[:, 1]) % classes > 0])
+
+
+def extracted(graph, evaluations):
+    """Its colours, with -1 for none, and the stretches that it took."""
+    found = []
+
+    def search(run):
+        extraction = Extraction(Colouring().prepare(graph), run, new_stream(run.rng))
+        while not extraction.finished:
+            extraction.advance()
+            run.count()
+        found.append(extraction.colours)
+
+    run = mhbench.solve("colouring", graph, search, evaluations=evaluations)
+    assert run.status == "no_solution", run.traceback
+    return found[0], run.evaluations
+
+
+@pytest.mark.parametrize("density", [0.0, 0.2, 0.6, 1.0])
+@pytest.mark.parametrize("nodes", [1, 2, 9, 40])
+def test_each_class_is_independent_and_no_later_node_could_join_it(nodes, density):
+    graph = hiding(nodes, nodes, density)
+    colours, _ = extracted(graph, 10**6)
+    ends = colours[graph.edges]
+    assert colours.min() == 0 and (ends[:, 0] != ends[:, 1]).all()
+    for node, colour in enumerate(colours):
+        assert set(range(colour)) <= set(ends[(graph.edges == node).any(axis=1)].ravel())
+
+
+def test_it_finds_hidden_classes():
+    colours, _ = extracted(hiding(400, 20, 0.5), 10**6)
+    assert np.bincount(colours).tolist() == [20] * 20
+
+
+def test_it_keeps_to_its_share_of_the_budget_or_gives_up_at_once():
+    graph = hiding(600, 600, 0.5)
+    colours, made = extracted(graph, 300)
+    assert colours.min() == 0 and 100 < made < 200
+    colours, made = extracted(graph, 50)
+    assert (colours.max(), made) == (-1, 2)
+
+
+def test_the_default_search_gains_by_it_on_a_large_graph(monkeypatch):
+    def colours():
+        return mhbench.solve("colouring", hiding(1000, 1000, 0.5), evaluations=400).objective
+
+    with_it = colours()
+    monkeypatch.setattr(Extraction, "advance", lambda self: setattr(self, "finished", True))
+    assert with_it <= colours() - 2
