@@ -55,10 +55,50 @@ def test_it_keeps_to_its_share_of_the_budget_or_gives_up_at_once():
     assert (colours.max(), made) == (-1, 2)
 
 
-def test_the_default_search_gains_by_it_on_a_large_graph(monkeypatch):
+def test_of_two_sets_as_large_it_takes_that_with_more_edges():
+    """Any two nodes but 0 and 1, or 2 and 3, or 3 and 4, are joined."""
+    edges = [(0, 2), (0, 3), (0, 4), (1, 2), (1, 3), (1, 4), (2, 4)]
+    for turn in range(5):
+        colours, _ = extracted(Graph(5, (np.array(edges) + turn) % 5), 10**6)
+        assert np.roll(colours, -turn)[:2].tolist() == [0, 0]
+
+
+def deepening(calls, after=0):
+    """An algorithm that counts some work of its own, and then calls the deeper search."""
+
+    def search(run):
+        deeper = run.use(mhbench.LocalSearch)
+        run.report(*run.use(mhbench.Construction).greedy(), evaluations=1 + after)
+        for _ in range(calls):
+            run.report(*deeper.intensify(run.best))
+
+    return search
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "evaluations", "gain"),
+    [(None, 400, 2), (deepening(299, after=700), 1000, 2), (deepening(40), 10**6, 0)],
+    ids=["default", "late", "seldom"],
+)
+def test_a_large_graph_gains_by_it_and_no_caller_loses(algorithm, evaluations, gain, monkeypatch):
     def colours():
-        return mhbench.solve("colouring", hiding(1000, 1000, 0.5), evaluations=400).objective
+        graph = hiding(1000, 1000, 0.5)
+        return mhbench.solve("colouring", graph, algorithm, evaluations=evaluations).objective
 
     with_it = colours()
-    monkeypatch.setattr(Extraction, "advance", lambda self: setattr(self, "finished", True))
-    assert with_it <= colours() - 2
+    monkeypatch.setattr("mhbench.problems.colouring.search._STALLED", 10**9)
+    assert with_it <= colours() - gain
+
+
+def test_it_gives_up_once_it_has_used_as_many_colours_as_the_best_solution():
+    def search(run):
+        run.report(np.arange(300) % 12)
+        extraction = Extraction(
+            Colouring().prepare(hiding(300, 300, 0.5)), run, new_stream(run.rng)
+        )
+        while not extraction.finished:
+            extraction.advance()
+        assert (extraction.colours.min(), extraction.colours.max()) == (-1, 11)
+
+    run = mhbench.solve("colouring", hiding(300, 12, 0.5), search, evaluations=10)
+    assert run.status == "ok", run.traceback

@@ -22,7 +22,7 @@ _STRETCH = 1000
 _EFFORT, _LARGE = 1 / 1500, 15
 """A class gets effort × (nodes with no colour × its size)² steps, for sizes up to `_LARGE`."""
 _SHARE = 0.5
-"""About the most that it takes of the budget. The first classes are hardest, and get most."""
+"""About the most that it takes of the budget left. The first classes are hardest, and get most."""
 
 
 class SetSearch(NamedTuple):
@@ -99,6 +99,7 @@ class Extraction:
     def _begin_class(self) -> None:
         free = self.colours == NONE
         self._left, self._colour = int(free.sum()), int(self.colours.max()) + 1
+        self._stretch = min(_STRETCH, 2 * self._left)
         self.finished = not self._left or self._colour >= self._run.best_cost
         inside, best = np.zeros((2, len(free)), np.bool_)
         seen, barred_until = np.zeros(len(free), np.int32), np.int32(_NEVER) * ~free
@@ -108,9 +109,9 @@ class Extraction:
 
     def advance(self) -> None:
         run, search, left = self._run, self._search, self._left
-        spent, stretch = run.progress - self._began, min(_STRETCH, 2 * left)
+        spent = (run.progress - self._began) / max(1 - self._began, 1e-9)
         steps, size = search.counters[[STEP, BEST_SIZE]].tolist()
-        if self._colour == 0 and steps == stretch and spent * left / size > _SHARE:
+        if self._colour == 0 and steps == self._stretch and spent * left / size > _SHARE:
             self.finished = True  # Even one stretch for each class would take too long.
             return
         due = _SHARE * (1 - ((left - size) / len(self.colours)) ** 3)
@@ -119,8 +120,7 @@ class Extraction:
         if not self.finished:
             # Short tenures suit random graphs, and long ones find a set that stands out.
             tenure = 1 + int(self._left / 2 * run.rng.random() ** 2)
-            stretch = min(_STRETCH, 2 * self._left)
-            set_steps(self._graph, self._search, stretch, tenure, self._stream)
+            set_steps(self._graph, self._search, self._stretch, tenure, self._stream)
 
     def _take(self, members: Array) -> None:
         first, head, _ = self._graph

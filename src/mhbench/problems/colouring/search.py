@@ -2,7 +2,7 @@
 
 HEAD seeks a colouring with one colour fewer than the best. It has two parents, whose two children
 are improved by tabu search and take their places. Now and then an earlier elite replaces one.
-It starts from a colouring by extraction, unless that is worse than the one that it was given.
+When it first stalls, it tries a colouring by extraction, and goes on from that if it is no worse.
 """
 
 from collections.abc import Generator, Iterator
@@ -23,6 +23,8 @@ _STEPS = 40
 """Of a tabu search, for each node."""
 _CYCLE = 10
 """Generations between elites."""
+_STALLED = 10
+"""Calls with no gain, after which they go to the extraction until that has finished."""
 
 Member = tuple[int, Array]
 """Its clashes, and its colours."""
@@ -67,25 +69,30 @@ class Head(ContinuedSearch):
         return tidy(colours)
 
     def take_up(self) -> None:
-        self._count = int(self.lowest) - 1
+        self._count, self._idle = int(self.lowest) - 1, 0
         if self._count > 0:
             self._search = tabu.new_search(self._nodes, self._count)
             self._work = self._evolve(np.where(self.best < self._count, self.best, NONE))
 
     def advance(self) -> None:
-        if self._extraction is None:  # Not made sooner, since its share counts from then.
-            self._extraction = Extraction(self._graph, self.run, self.stream)
-        extraction = self._extraction
-        if not extraction.finished:
-            extraction.advance()
-            if extraction.colours.min() != NONE and extraction.colours.max() < self.lowest:
-                self.best, self.lowest = tidy(extraction.colours)
-                self.take_up()
+        self._idle += 1
+        if self._idle > _STALLED and not (self._extraction and self._extraction.finished):
+            self._extract()
         elif self._count > 0:
             next(self._work)
             if self._search.counters[tabu.CLASHES] == 0:
-                self.best, self.lowest = tidy(self._search.colours)
-                self.take_up()
+                self._adopt(self._search.colours)
+
+    def _extract(self) -> None:
+        self._extraction = self._extraction or Extraction(self._graph, self.run, self.stream)
+        self._extraction.advance()
+        colours = self._extraction.colours
+        if colours.min() != NONE and colours.max() < self.lowest:
+            self._adopt(colours)
+
+    def _adopt(self, colours: Array) -> None:
+        self.best, self.lowest = tidy(colours)
+        self.take_up()
 
     def _improved(self, colours: Array) -> Generator[None, None, Member]:
         """A tabu search, which pauses after each share of its steps."""

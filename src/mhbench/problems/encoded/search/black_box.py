@@ -68,7 +68,7 @@ def evaluate_rows(
 class BlackBox(Objective):
     def __init__(self, program: Program, run: Run) -> None:
         self._walk, self.space = Walk(program, run), program.space
-        self._tally = self._walk.tally
+        self._tally = program.accounts(run)[0]
         self._confirms = program.shape.kind == REAL and program.constrained and program.is_compiled
         if program.is_compiled:
             self.function_is_compiled, self.data = (
@@ -90,12 +90,11 @@ class BlackBox(Objective):
 
     def evaluate_many(self, rows: Array) -> tuple[Array, Array]:
         walk, run, values = self._walk, self._walk.run, np.full((2, len(rows)), np.inf)
-        left = self._tally.left
-        if not len(rows) or not left or not run.seconds_left:
-            if len(rows) and not left:
+        if not len(rows) or not run.evaluations_left or not run.seconds_left:
+            if len(rows) and not run.evaluations_left:
                 run.count(1)  # This ends a loop that has no end.
             return values[0], values[1]
-        rows = walk.program.members.checked_rows(np.asarray(rows)[:left])
+        rows = walk.program.members.checked_rows(np.asarray(rows)[: run.evaluations_left])
         done = walk.call(evaluate_rows, rows, values, run.seconds_left)
         if np.isnan(values[0, done - 1]):
             raise walk.fault()
