@@ -218,6 +218,23 @@ def test_a_problem_corrects_the_count_at_the_end_within_the_budget(uncounted, co
     assert [*(point[1] for point in run.trace), run.evaluations] == counts
 
 
+@pytest.mark.parametrize(("budget", "excused"), [(100, 20), (10_000, 100)])
+def test_only_a_count_far_beyond_the_budget_gets_a_warning(budget, excused):
+    def notes(beyond):
+        def probe(run):
+            run.count_at_end(lambda: beyond)
+            run.report([0], evaluations=budget)
+
+        return mhbench.solve(Guess, 0, probe, evaluations=budget).notes
+
+    assert (len(notes(excused)), len(notes(excused + 1))) == (0, 1)
+
+
+def test_a_run_whose_only_report_came_late_says_so():
+    run = mhbench.solve(Guess, 0, leap, evaluations=40)
+    assert (run.status, "after the budget was spent" in run.message) == ("no_solution", True)
+
+
 def test_marks_follow_the_start_in_the_trace():
     def probe(run):
         for miss in (50, 40):

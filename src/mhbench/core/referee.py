@@ -202,6 +202,8 @@ def _judge(instance: PreparedInstance, run: Run, seconds: float) -> Outcome:
         if seconds > run._budget.grace:
             return _as(spent, "timeout", f"no solution came within {run._budget}")
         reason = "no feasible solution was found, though one may exist"
+        if run._late:
+            reason += "; reports that came after the budget was spent do not count"
         if run._rejected:
             reason += f"; the last one offered was refused: {run._rejected}"
         return _as(spent, "no_solution", reason)

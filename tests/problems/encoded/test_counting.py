@@ -182,14 +182,12 @@ def reports_the_best_of_a_brood(run):
         run.report(*min(map(search.improve, brood), key=lambda found: found[1]))
 
 
-@pytest.mark.parametrize(
-    ("algorithm", "late_ants"), [(reports_only_gains, 0), (reports_the_best_of_a_brood, 99)]
-)
-def test_a_run_whose_last_results_are_passed_over_ends_and_loses_nothing(algorithm, late_ants):
+@pytest.mark.parametrize("algorithm", [reports_only_gains, reports_the_best_of_a_brood])
+def test_a_run_whose_last_results_are_passed_over_ends_and_loses_nothing(algorithm):
     CALLS[0] = 0
     run = mhbench.solve(Counted, counted(mhbench.Subset(50)), algorithm, evaluations=2000)
     assert (run.objective, run.evaluations) == (-8, 2000)
-    assert CALLS[0] - FIRST_CHECKS == 2000 + late_ants
+    assert CALLS[0] - FIRST_CHECKS == 2000
 
 
 def test_counts_with_no_call_that_the_problem_sees_are_not_taken_back():
@@ -218,16 +216,34 @@ def test_a_step_that_ends_too_late_to_be_reported_is_still_counted(algorithm):
     assert run.evaluations == CALLS[0] - FIRST_CHECKS + (run.status != "ok") > 25
 
 
-def test_a_population_gets_only_the_calls_that_unreported_ants_have_left():
+def test_a_population_keeps_a_result_that_used_up_the_budget():
     def probe(run):
-        builder, objective = run.use(mhbench.Construction), run.use(mhbench.Objective)
-        rows = builder.build(np.ones(builder.shape), 30)[0]
-        while not run.done:
-            objective.evaluate_many(rows)
+        rows = run.rng.integers(2, size=(10, 50))
+        rows[0] = run.use(mhbench.LocalSearch).improve(rows[0])[0]
+        run.use(mhbench.Objective).evaluate_many(rows)
+
+    assert in_run(Counted, counted(mhbench.Subset(50)), probe, evaluations=600).objective == -8
+
+
+@pytest.mark.parametrize("looks", [True, False])
+@pytest.mark.parametrize("step", ["greedy", "combine", "start"])
+def test_nothing_new_is_priced_for_one_that_reports_only_gains(step, looks):
+    def probe(run):
+        builder, crossover = run.use(mhbench.Construction), run.use(mhbench.Crossover)
+        moves, parents = run.use(mhbench.Neighbourhood), run.rng.integers(2, size=(2, 50))
+        steps = {
+            "greedy": builder.greedy,
+            "combine": lambda: crossover.combine(*parents),
+            "start": lambda: (moves.start(), moves.current())[::-1],
+        }
+        while not (looks and run.done):
+            solution, cost = steps[step]()
+            if cost < run.best_cost:
+                run.report(solution, cost)
 
     CALLS[0] = 0
-    run = in_run(Counted, counted(mhbench.Subset(50)), probe, evaluations=100)
-    assert run.evaluations == CALLS[0] - FIRST_CHECKS == 100
+    run = in_run(Counted, counted(mhbench.Subset(50)), probe, evaluations=50)
+    assert (run.evaluations, CALLS[0] - FIRST_CHECKS, *run.notes) == (50, 50)
 
 
 def counts_one_in_twenty(run):

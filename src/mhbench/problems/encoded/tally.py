@@ -22,7 +22,7 @@ class Tally:
         self._advanced = 0  # What was counted in its place.
         self._late_steps = 0  # Those that found no call left, since the algorithm last counted.
         self.unpriced = 0
-        """Moves that the algorithm was given, though the time ran out before their call."""
+        """Moves that the algorithm was given, with no call: time was up, or there was no move."""
         self.own_calls = np.zeros(1, np.int64)
         """The algorithm's compiled code adds its calls here, and is itself to count them."""
         run.count_at_end(self._correction)
@@ -50,14 +50,13 @@ class Tally:
         """
         self._catch_up()
         run, left = self._run, self._run.evaluations_left
-        if self._owed >= left and returned:
-            self._late_steps += 1
-            if min(calls, returned) > 1:  # Ants beyond the budget. One more report ends the run.
-                self._expected, returned = 0, 1
+        self._late_steps += self._owed >= left and returned > 0
         self._advanced += min(self._expected, returned, calls)
         self._owed, self._expected = self._owed + calls, max(self._expected, returned)
-        kept_back = max(1, self._expected) if self._late_steps <= _PATIENCE else 0
-        if (due := min(self._owed, left) - kept_back) > 0:
+        due = min(self._owed, left) - max(1, self._expected)
+        if self._late_steps > _PATIENCE:
+            due = max(1, left)  # The run is then done, and soon stopped if it does not look.
+        if due > 0:
             run.count(due)  # Once the time is up, this counts nothing.
             self._owed, self._seen = self._owed - (run.evaluations - self._seen), run.evaluations
 

@@ -154,7 +154,11 @@ class Ants(Construction):
             self._beta, self._visibility = beta, self._walk.program.visibility**beta
         ant = Ant(trails, self._visibility, self._order, self._options, self._weights, *rule)
         solutions, costs = np.empty((len(sizes), len(self._order)), np.int64), np.empty(len(sizes))
-        built = self._walk.call(build_ants, ant, sizes, solutions, costs, self._run.seconds_left)
+        if self._walk.left:
+            seconds = self._run.seconds_left
+            built = self._walk.call(build_ants, ant, sizes, solutions, costs, seconds)
+        else:
+            built, solutions[:], costs[:] = len(costs), self._shape.random(self._run.rng), math.inf
         if built and math.isnan(costs[built - 1]):
             raise self._walk.fault()
         self._walk.recall.keep("build", solutions[:built], costs[:built].tolist())

@@ -68,7 +68,7 @@ def evaluate_rows(
 class BlackBox(Objective):
     def __init__(self, program: Program, run: Run) -> None:
         self._walk, self.space = Walk(program, run), program.space
-        self._tally = program.accounts(run)[0]
+        self._tally = self._walk.tally
         self._confirms = program.shape.kind == REAL and program.constrained and program.is_compiled
         if program.is_compiled:
             self.function_is_compiled, self.data = (

@@ -171,6 +171,8 @@ class Crossovers(Crossover):
         parents = self._elements(a), self._elements(b)
         self._operators[chosen](Family(*parents, walk.x, self._scratch, walk.stream))
         walk.x //= self._repeats
+        if not walk.left:
+            return walk.hand_over("combine", walk.x.copy(), math.inf)
         cost, violation = walk.value()
         old = means[chosen] if means[chosen][0] >= 0 else (violation, cost)
         means[chosen] = (
