@@ -253,10 +253,9 @@ class Run:
         count = self._evaluations + sum(int(uncounted()) for uncounted in self._corrections)
         if count > self._allowed + max(_FEW, self._allowed // 100):
             self.add_note(warning(f"it made more evaluations than the {self._allowed:,} allowed"))
-        if self.evaluations_left:
-            self._evaluations = max(0, min(count, self._allowed))
-        count = self._evaluations
-        self._trace = [(at, min(made, count), cost, bound) for at, made, cost, bound in self._trace]
+        if self.evaluations_left and count != self._evaluations:
+            self._evaluations = count = max(0, min(count, self._allowed))
+            self._trace = [(at, min(n, count), cost, bound) for at, n, cost, bound in self._trace]
 
     def _enter_start(self) -> None:
         """Not done sooner, since an algorithm may take `best is None` as its cue to begin."""
