@@ -20,7 +20,7 @@ _HOMES = {
     "core.errors": "Infeasible InputError",
     "core.notes": "Note",
     "core.params": "param",
-    "core.problem": "Problem Table",
+    "core.problem": "Problem Share Table",
     "core.record": "RunRecord",
     "core.run": "Run",
     "reading.instances": "load",
@@ -65,6 +65,7 @@ if TYPE_CHECKING:
     from mhbench.core.notes import Note as Note
     from mhbench.core.params import param as param
     from mhbench.core.problem import Problem as Problem
+    from mhbench.core.problem import Share as Share
     from mhbench.core.problem import Table as Table
     from mhbench.core.record import RunRecord as RunRecord
     from mhbench.core.run import Run as Run

@@ -9,7 +9,7 @@ from mhbench.analysis.anytime import COST, EVALUATIONS
 from mhbench.analysis.bounds import proved_a_bound
 from mhbench.analysis.comparison import LEVEL, Comparison
 from mhbench.core import registry
-from mhbench.core.notes import DoubtedReference
+from mhbench.core.notes import DoubtedReference, is_warning
 from mhbench.core.record import (
     NEGLIGIBLE,
     RunRecord,
@@ -33,7 +33,7 @@ def cautions(comparison: Comparison, labels: Sequence[str], instances: Sequence[
     found += [*_unequal_seeds(comparison, labels, instances), *filter(None, [comparison.caveat])]
     if len(labels) > 1:
         found += [*_first_was_best(comparison), *_identical(comparison, labels)]
-    found += [*_same_as_twin(comparison), *_small_base(comparison)]
+    found += [*_same_as_twin(comparison), *_small_base(comparison), *_input(comparison)]
     return [*found, *_untrained(comparison, labels), *_origins(comparison), *_notes(comparison)]
 
 
@@ -94,6 +94,18 @@ def _unequal_seeds(
         f"The seeds on an instance are unequal in number: {listing(spans)}. Each test uses as many "
         "of one algorithm's as of the other's, and the means use all. Run the missing seeds."
     )
+
+
+def _input(comparison: Comparison) -> Iterator[str]:
+    """The warnings on how the instances were read."""
+    doubted: dict[str, list[str]] = {}
+    for name, case in comparison.cases.items():
+        for note in filter(is_warning, case.notes):
+            doubted.setdefault(note.removeprefix("warning: "), []).append(name)
+    for text, names in list(doubted.items())[:_MOST_NOTES]:
+        yield f"On reading {listing(names, 3)}: {text}"
+    if len(doubted) > _MOST_NOTES:
+        yield f"Reading gave {plural(len(doubted) - _MOST_NOTES, 'other warning')}; --json has all."
 
 
 def _own_notes(comparison: Comparison) -> Iterator[tuple[RunRecord, str]]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from mhbench.analysis.comparison import Comparison
 from mhbench.core.budget import Budget
+from mhbench.core.notes import Note
 from mhbench.core.record import Outcome, RunRecord, record_of
 from mhbench.core.referee import cross_check, doubts
 from mhbench.core.suite import Case, Published, Reference
@@ -204,5 +205,5 @@ def _case(stored: Mapping[str, Any]) -> Case:
         reference=stored["reference"] and Reference(**stored["reference"]),
         factors=stored["factors"],
         published=[Published(**result) for result in stored["published"]],
-        notes=stored["notes"],
+        notes=[Note(x, warning=x in stored.get("warnings", ())) for x in stored["notes"]],
     )

@@ -7,7 +7,7 @@ from typing import Any
 from mhbench.api.functions import SOLVE_SECONDS, compare, solve
 from mhbench.api.sweep_values import takes_ranges, values_in
 from mhbench.core.errors import InputError
-from mhbench.core.notes import Note
+from mhbench.core.notes import is_warning
 from mhbench.core.options import flag_of, options_of
 from mhbench.core.params import show
 from mhbench.core.problem import Problem
@@ -17,6 +17,7 @@ from mhbench.core.text import listing
 from mhbench.reading.instances import load, refuse_a_whole_set
 from mhbench.reading.references import FILE_OPTIONS
 from mhbench.reading.scripts import find_problem
+from mhbench.reports.sweeps import as_cell
 from mhbench.running.configuration import default_algorithm
 
 
@@ -37,7 +38,8 @@ def sweep(
     `options` are those of `load`. The one to vary is given as a list of values, as a pair
     `(low, high)`, or as text: `"0.5,1,2"`, `"1..3"` or `"1..3:0.5"`. With no step, a range has
     each whole number if the option is whole, and otherwise five evenly spaced values. If none
-    varies, the problem may have a sweep of its own.
+    varies, the problem may have a sweep of its own. Each run's last `notes` are what the problem
+    says of its solution.
     """
     budget: dict[str, Any] = {"time": time, "evaluations": evaluations, "progress": progress}
     return Sweep(problem, instance, options).run(algorithm, seed, jobs, **budget)
@@ -60,6 +62,8 @@ class Sweep:
         """The instance, with the notes that hold for every value."""
         self.remarks: dict[Any, list[str]] = {}
         """Once it has run, what the user should know of each value alone."""
+        self.columns: dict[Any, Mapping[str, Any]] = {}
+        """Once it has run, what the problem says of each value's solution."""
 
     def _drop_references(self) -> list[str]:
         if self._options.pop("references", None) is None:
@@ -105,13 +109,20 @@ class Sweep:
         suite = Suite(self.case.name, self._problem, named, seconds=SOLVE_SECONDS)
         runs = compare(suite, [algorithm], seeds=[seed], jobs=jobs, **budget).runs
         for (value, case), run in zip(cases.items(), runs, strict=True):
-            read = [x for x in case.notes if isinstance(x, Note) and x.warning]
-            said = [run.message, *read, *run.notes[len(case.notes) :]]
+            said = [run.message, *filter(is_warning, case.notes), *run.notes[len(case.notes) :]]
             self.remarks[value] = [x for x in said if x and x not in self.case.notes]
+            self.columns[value] = self._columns_of(case, run)
         return {
-            value: dataclasses.replace(run, instance=self.case.name)
+            value: dataclasses.replace(
+                run, instance=self.case.name, notes=[*run.notes, *_in_words(self.columns[value])]
+            )
             for value, run in zip(cases, runs, strict=True)
         }
+
+    def _columns_of(self, case: Case, run: RunRecord) -> Mapping[str, Any]:
+        if run.status != "ok" or (solution := run.solution) is None:
+            return {}
+        return self._model.columns_for_sweep_table(case.instance, solution)
 
     def _own_cases(
         self, algorithm: Any, seed: int, budget: Mapping[str, Any]
@@ -130,3 +141,7 @@ class Sweep:
             raise InputError(f"say what to vary: give {flags} a range such as 1..3, or a list")
         self.option = own[0]
         return dict(sorted(own[1].items()))
+
+
+def _in_words(columns: Mapping[str, Any]) -> list[str]:
+    return [f"{heading}: {as_cell(value)}" for heading, value in columns.items()]

@@ -1,6 +1,7 @@
 """Shows results in the terminal. Nothing that is printed is read as markup."""
 
 from collections.abc import Mapping, Sequence
+from itertools import takewhile
 from typing import Any, TextIO
 
 import rich.box
@@ -13,8 +14,8 @@ from mhbench.analysis.bounds import proved_a_bound
 from mhbench.analysis.comparison import Comparison
 from mhbench.analysis.stored_rankings import Ranking
 from mhbench.analysis.wording import findings, in_brief
-from mhbench.core.notes import Note
-from mhbench.core.problem import Table
+from mhbench.core.notes import is_warning
+from mhbench.core.problem import Share, Table
 from mhbench.core.record import (
     RunRecord,
     excess,
@@ -153,19 +154,22 @@ class Display:
 
     def table(self, table: Table) -> None:
         rows = [list(map(_cell, row)) for row in table.rows]
-        self.grid(cells.Grid(table.title, list(map(printable, table.columns)), rows))
+        texts = takewhile(_is_text, zip(*table.rows, strict=False))
+        header = list(map(printable, table.columns))
+        self.grid(cells.Grid(table.title, header, rows, text_columns=len(list(texts)) or 1))
 
-    def sweep(self, table: Table, remarks: Mapping[Any, Sequence[str]]) -> None:
+    def sweep(self, tables: Sequence[Table], remarks: Mapping[Any, Sequence[str]]) -> None:
         """The option's values keep all their digits."""
-        rows = [[cells.name(value), *map(_cell, rest)] for value, *rest in table.rows]
-        self.grid(cells.Grid(table.title, list(map(printable, table.columns)), rows))
+        for table in tables:
+            rows = [[str(value), *rest] for value, *rest in table.rows]
+            self.table(Table(table.title, table.columns, rows))
         for value, texts in remarks.items():
             for text in texts:
                 self.line(f"With {value}: {text}")
 
     def notes(self, notes: Sequence[str]) -> None:
         for note in notes:
-            style = "yellow" if isinstance(note, Note) and note.warning else "dim"
+            style = "yellow" if is_warning(note) else "dim"
             self.line(note[:1].upper() + note[1:], style)
         if notes:
             self.line()
@@ -204,7 +208,13 @@ class Display:
         self.line(f"Effort       {run.seconds:.3f} CPU s, {run.evaluations:,} evaluations")
 
 
+def _is_text(column: Sequence[Any]) -> bool:
+    return {type(value) for value in column} - {type(None)} == {str}
+
+
 def _cell(value: Any) -> cells.Cell:
+    if isinstance(value, Share):
+        return cells.Cell(f"{100 * value:,.1f} %", value)
     if isinstance(value, float | int) and not isinstance(value, bool):
         return cells.number(value, 2 if isinstance(value, float) else 0)
     return cells.name("" if value is None else value)

@@ -43,6 +43,7 @@ def solve(
     with command() as stream:
         import mhbench
         from mhbench.cli.display import Display
+        from mhbench.core.notes import is_warning
         from mhbench.core.record import beats_reference, to_json
         from mhbench.reading.instances import refuse_a_whole_set
         from mhbench.reading.scripts import find_problem
@@ -71,10 +72,11 @@ def solve(
         report = SolutionReport(model, case, run)
         with written_first({output: report.write, plot: report.draw} if report.found else {}):
             if json:
-                print(to_json(run.to_dict()), file=stream)
+                print(to_json(run.to_dict() | {"tables": report.to_list()}), file=stream)
             else:
                 Display(stream).run(run, report.tables)
-                Display(stream).notes(run.notes[len(case.notes) :])
+                again = filter(is_warning, case.notes)
+                Display(stream).notes([*again, *run.notes[len(case.notes) :]])
             stream.flush()
         if beats_reference(run):
             _keep_record(run, "the JSON" if json else output)

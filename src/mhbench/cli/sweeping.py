@@ -37,6 +37,7 @@ def sweep(
     with command() as stream:
         from mhbench.api.sweep import Sweep
         from mhbench.cli.display import Display
+        from mhbench.core.notes import is_warning
         from mhbench.core.record import FAILURES, to_json
         from mhbench.reading.scripts import find_problem
         from mhbench.reports import sweeps
@@ -52,17 +53,22 @@ def sweep(
         show_reading(planned.case, stream, json)
         runs = planned.run(algorithm, seed, None, time=time, evaluations=evaluations, progress=True)
         name, notes = planned.option, list(planned.case.notes)
-        table = sweeps.table(name, runs)
+        table, own = sweeps.table(name, runs), sweeps.own_table(name, planned.columns)
+        every = [*notes, *sweeps.remarks_as_notes(planned.remarks)]
         files = {
-            output: lambda path: write_tables(path, [table], notes),
+            output: lambda path: write_tables(path, [sweeps.joined(table, own)], every),
             plot: lambda path: sweeps.draw(name, runs, path),
         }
         with written_first(files):
             if json:
-                rows = [{name: x, "value": x} | run.to_dict() for x, run in runs.items()]
+                rows = [
+                    {name: x, "value": x} | run.to_dict() | {"columns": planned.columns[x]}
+                    for x, run in runs.items()
+                ]
                 print(to_json({"option": name, "runs": rows, "notes": notes}), file=stream)
             else:
-                Display(stream).sweep(table, planned.remarks)
+                Display(stream).sweep([table, *filter(None, [own])], planned.remarks)
+                Display(stream).notes(list(filter(is_warning, notes)))
             stream.flush()
         # That some value is infeasible is an answer, and no failure.
         statuses = {run.status for run in runs.values()}

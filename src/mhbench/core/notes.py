@@ -31,5 +31,9 @@ def recognised_as(name: str) -> Note:
     return Recognised(f"recognised as {name}")
 
 
+def is_warning(note: str) -> bool:
+    return isinstance(note, Note) and note.warning
+
+
 def warning(text: str) -> Note:
     return Note(f"warning: {text}", warning=True)

@@ -75,9 +75,9 @@ class Option:
 
     @property
     def is_collection(self) -> bool:
-        return bool(self.kinds) and all(
-            (typing.get_origin(x) or x) in _COLLECTIONS for x in self.kinds
-        )
+        """Whether it takes several things, or else the text that lists them."""
+        kinds = [typing.get_origin(x) or x for x in self.kinds if x is not str]
+        return bool(kinds) and all(kind in _COLLECTIONS or kind is dict for kind in kinds)
 
     def from_python(self, given: Any) -> Any:
         """Earlier releases passed any value on, and readers written for them still get it so."""
@@ -138,8 +138,21 @@ def check_kind(factory: Callable[..., Any], kind: Any) -> None:
 
 
 def as_text(value: Any) -> str:
-    """An option's value as it is typed."""
+    """An option's value as it is typed. Keys within keys are joined by dots, as in TOML."""
+    if isinstance(value, Mapping):
+        return ",".join(f"{key}={as_text(item)}" for key, item in flattened(value).items())
+    if isinstance(value, list | tuple) and all(isinstance(item, str) for item in value):
+        return ",".join(value)
     return show(value.value if isinstance(value, enum.Enum) else value)
+
+
+def flattened(mapping: Mapping[Any, Any], start: str = "") -> dict[str, Any]:
+    """`{"a": {"b": 1}}` as `{"a.b": 1}`."""
+    found: dict[str, Any] = {}
+    for key, value in mapping.items():
+        name = f"{start}{key}"
+        found |= flattened(value, name + ".") if isinstance(value, Mapping) else {name: value}
+    return found
 
 
 def is_number(value: Any) -> bool:

@@ -10,6 +10,10 @@ from mhbench.core.options import flag_of
 from mhbench.core.suite import Case
 
 
+class Share(float):
+    """A fraction in a `Table`, which the terminal and a workbook show as a percentage."""
+
+
 @dataclasses.dataclass(frozen=True)
 class Table:
     """Rows of text and numbers, for the terminal or a spreadsheet."""
@@ -65,6 +69,13 @@ class Problem:
         """
         raise InputError(f"{type(self).__name__} reads no files; name one of its suites")
 
+    def instances_among_entries(self, folder: Path, entries: Sequence[Path]) -> Sequence[Path]:
+        """What to `read` in a folder that no sheet's name marks as one instance.
+
+        By default that is each of its `entries`. Give `[folder]` if they are parts of one instance.
+        """
+        return entries
+
     def apply_reading_options(self, case: Case, options: Mapping[str, Any]) -> Case:
         """A case that came from a suite or from Python, under those options that were given.
 
@@ -84,6 +95,12 @@ class Problem:
         `solve()` solves `case` as it is, and gives the encoded solution.
         """
         return None
+
+    def columns_for_sweep_table(
+        self, instance: Any, solution: Mapping[str, Any]
+    ) -> Mapping[str, Any]:
+        """What `sweep` says of a feasible solution: by heading, a number, text or list of text."""
+        return {}
 
     def space_of_solutions(self, instance: Any) -> Any:
         """The `space` of its `Objective`, if it offers one. None stands for any space of integers.

@@ -300,7 +300,7 @@ def _instances_in(path: Path, problem: Problem) -> list[Path]:
     files = list(filter(_wanted, entries))
     if sheets and (not files or sheets & sheet_names(problem)[0]):
         return [path]
-    return files
+    return list(problem.instances_among_entries(path, files))
 
 
 def _read(name: str, problem: Problem, path: Path, options: Mapping[str, Any]) -> list[Case]:

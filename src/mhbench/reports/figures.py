@@ -155,8 +155,9 @@ def _sheet(chosen: Sequence[Drawing], captioned: bool) -> Figure:
 def write_picture(problem: Any, instance: Any, solution: Any, title: str, path: Path) -> None:
     """A problem's own picture of a solution."""
     with styled():
-        figure = Figure((_WIDTH, 6.5), layout="constrained")
-        problem.draw(instance, solution, figure.subplots())
+        # This layout keeps the title with axes of a fixed shape. It comes first, to take its room.
+        figure = Figure((_WIDTH, 6.5), layout="compressed")
         figure.suptitle(short(title, 90))
+        problem.draw(instance, solution, figure.subplots())
         with replacing(path) as file:
             figure.savefig(file, format=path.suffix.lower()[1:], bbox_inches="tight")

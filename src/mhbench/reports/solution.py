@@ -1,13 +1,18 @@
 """One run's solution, in the user's terms."""
 
+import math
+import numbers
 from pathlib import Path
+from typing import Any
 
-from mhbench.core.problem import Problem, Table
+from mhbench.core.notes import is_warning
+from mhbench.core.problem import Problem, Share, Table
 from mhbench.core.record import (
     RunRecord,
     sign_of_run,
 )
 from mhbench.core.suite import Case
+from mhbench.core.text import plural
 from mhbench.reports.spreadsheet import write_tables
 
 
@@ -23,13 +28,25 @@ class SolutionReport:
         solution = run.solution if self.found else None
         self.tables = [] if solution is None else problem.describe(case.instance, solution)
 
+    def to_list(self) -> list[dict[str, Any]]:
+        """The tables as JSON data."""
+        return [
+            {
+                "title": table.title,
+                "columns": list(map(str, table.columns)),
+                "rows": [list(map(_plain, row)) for row in table.rows],
+            }
+            for table in self.tables
+        ]
+
     def write(self, path: Path) -> None:
         run = self._run
         value, bound = objective_words(run)
-        proof = [
+        proof: list[list[Any]] = [
             [value, run.objective],
             [bound, run.lower_bound],
-            ["duality gap", run.gap],
+            ["duality gap", None if run.gap is None else Share(run.gap)],
+            *(["warning", note] for note in run.notes if is_warning(note)),
         ]
         write_tables(path, [*self.tables, Table("Proof", ["figure", "value"], proof)], run.notes)
 
@@ -38,4 +55,15 @@ class SolutionReport:
 
         kind = objective_words(self._run)[0]
         title = f"{self._run.instance}: {kind} {self._run.objective:,.2f}"
+        if doubts := sum(map(is_warning, self._run.notes)):
+            title += f" (with {plural(doubts, 'warning')})"
         write_picture(self._problem, self._case.instance, self._run.solution, title, path)
+
+
+def _plain(cell: Any) -> Any:
+    """A problem may put anything in a table. What JSON has no form for becomes text."""
+    if cell is None or isinstance(cell, bool):
+        return cell
+    if isinstance(cell, numbers.Integral):
+        return int(cell)
+    return float(cell) if isinstance(cell, numbers.Real) and math.isfinite(cell) else str(cell)

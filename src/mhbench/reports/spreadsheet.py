@@ -27,15 +27,17 @@ def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]])
     write_file(path, content if content.isascii() else "\ufeff" + content)
 
 
-def write_workbook(path: Path, tables: Sequence[Table]) -> None:
+def write_workbook(path: Path, tables: Sequence[Table], to_fill_in: bool = False) -> None:
+    """Sheets `to_fill_in` get no number formats, which might hide digits that are typed later."""
     import openpyxl
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    from mhbench.reports.sheet_layout import lay_out
 
     book = openpyxl.Workbook()
     book.remove(book.active)
     for table in tables:
         sheet = book.create_sheet(re.sub(r"[\\/*?:\[\]]", " ", table.title)[:31])
-        sheet.freeze_panes = "A2"
         for row, values in enumerate((table.columns, *table.rows), 1):
             for column, value in enumerate(values, 1):
                 is_text = isinstance(value, str)
@@ -44,8 +46,7 @@ def write_workbook(path: Path, tables: Sequence[Table]) -> None:
                 )
                 if is_text:
                     cell.data_type, cell.quotePrefix = "s", value.startswith(tuple("=+-@"))
-                if row == 1:
-                    sheet.column_dimensions[cell.column_letter].width = max(14, len(str(value)) + 3)
+        lay_out(sheet, table, number_formats=not to_fill_in)
     with replacing(path) as file:
         # An archive that fails half way would complain again when it is collected.
         book.save(whole := io.BytesIO())
@@ -67,6 +68,6 @@ def write_template(path: Path, tables: Sequence[Table]) -> None:
     for file in filter(Path.exists, files):
         raise InputError(f"{file} already exists; choose another name")
     if workbook:
-        return write_workbook(path, tables)
+        return write_workbook(path, tables, to_fill_in=True)
     for file, table in zip(files, tables, strict=True):
         write_csv(file, table.columns, table.rows)

@@ -1,9 +1,10 @@
 """The table and the figure of a sweep: the objective against an option's value."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from mhbench.core.notes import Note, is_warning
 from mhbench.core.problem import Table
 from mhbench.core.record import RunRecord, relative, sign_of_run
 from mhbench.core.text import printable
@@ -26,6 +27,32 @@ def table(option: str, runs: Mapping[Any, RunRecord]) -> Table:
     worse = ["extra cost", "extra %"] if sign > 0 else ["shortfall", "shortfall %"]
     columns = [name, objective, bound, "gap %", *worse, "status"]
     return Table(f"{objective.capitalize()} by {name}", columns, rows)
+
+
+def as_cell(value: Any) -> Any:
+    return ", ".join(map(str, value)) if isinstance(value, list | tuple) else value
+
+
+def own_table(option: str, columns: Mapping[Any, Mapping[str, Any]]) -> Table | None:
+    """What the problem says of each value's solution, if it says anything."""
+    headings = list(dict.fromkeys(heading for row in columns.values() for heading in row))
+    rows = [[value, *(as_cell(row.get(x)) for x in headings)] for value, row in columns.items()]
+    return Table("Solutions", [option.replace("_", " "), *headings], rows) if headings else None
+
+
+def joined(first: Table, own: Table | None) -> Table:
+    if own is None:
+        return first
+    rows = [[*left, *right[1:]] for left, right in zip(first.rows, own.rows, strict=True)]
+    return Table(first.title, [*first.columns, *own.columns[1:]], rows)
+
+
+def remarks_as_notes(remarks: Mapping[Any, Sequence[str]]) -> list[str]:
+    return [
+        Note(f"with {value}: {text}", warning=is_warning(text))
+        for value, texts in remarks.items()
+        for text in texts
+    ]
 
 
 def draw(option: str, runs: Mapping[Any, RunRecord], path: Path) -> None:

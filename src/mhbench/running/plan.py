@@ -13,6 +13,7 @@ import cloudpickle
 
 from mhbench.core.budget import Budget
 from mhbench.core.errors import InputError, unknown, whole_number
+from mhbench.core.notes import is_warning
 from mhbench.core.options import options_of
 from mhbench.core.problem import sign_of
 from mhbench.core.suite import Case
@@ -267,6 +268,7 @@ class Plan:
                     "factors": dict(case.factors),
                     "published": [dataclasses.asdict(result) for result in case.published],
                     "notes": list(case.notes),
+                    "warnings": list(filter(is_warning, case.notes)),
                 }
                 for case, digest in zip(suite.cases, self.digests, strict=True)
             ],
