@@ -93,6 +93,8 @@ def test_problems_take_only_public_names_and_plain_helpers_from_the_core():
         "WrongDelta",
         "capabilities",
         "printable",
+        "folded",
+        "as_text",
     }
     taken = {
         alias.name

@@ -38,6 +38,11 @@ def groups_thousands(text: str) -> bool:
     return _POINT_CURRENCY.match(text) is not None
 
 
+def is_numeral(text: str) -> bool:
+    """Whether it is a number with either decimal mark."""
+    return any(parse(text, mark) is not None for mark in ".,")
+
+
 def parse(text: str, mark: str) -> float | None:
     """The number that `text` is when `mark` is the decimal mark, or None if it is not one."""
     if not _FORMS[mark].fullmatch(text):

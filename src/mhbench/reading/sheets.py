@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -10,31 +11,25 @@ from numpy.typing import NDArray
 
 from mhbench.core.errors import InputError
 from mhbench.core.notes import warning
-from mhbench.core.text import listing
 from mhbench.reading.files import protect
+from mhbench.reading.headers import block_of, exactly, find_header, key, letters
 from mhbench.reading.numerals import groups_thousands, parse
-from mhbench.reading.workbook import Row, Source, clean
+from mhbench.reading.workbook import HEAD_ROWS, Row, Source, clean
 
-_HEADER_WITHIN = 30
 _SCALED = re.compile(
-    r"thousand|million|\b000s?\b|[(\[]\W*(k|m|mn|mio)\s*[$€£]|[$€£]\s*(k|m|mn)\b", re.I
+    r"thousand|million|\b000s?\b|[(\[]\W*(k|m|mn|mio)\s*[$€£]|[$€£]\s*(k|m|mn)\b"
+    r"|(?<![a-z])(k|m|mn|mio)[ _]?(usd|eur|gbp)|(usd|eur|gbp)[ _]?(k|m|mn|mio)(?![a-z0-9])",
+    re.I,
 )
 _NOTHING = ("n/a", "na", "n.a.", "nan", "none", "null", "x", "no", "inf", "∞", "forbidden")
-
-
-def key(header: Any) -> str:
-    """A header without its letter case, spacing, or a unit in brackets."""
-    return re.sub(r"[\W_]+", "", re.sub(r"[(\[].*[)\]]\s*$", "", clean(header))).casefold()
-
-
-class MissingColumn(InputError):
-    """No row of a table has all the headers that are required."""
 
 
 class Sheet:
     """A table whose header is the first row with one name out of each group in `required`.
 
-    With `exact`, headers are the user's own names, and only letter case is forgiven.
+    With none required, the header is the row that looks like one. With `exact`, headers are the
+    user's own names, and only letter case and spacing are forgiven. A column is given by its header
+    or by its index.
     """
 
     def __init__(
@@ -44,21 +39,19 @@ class Sheet:
         decimal: str | None = None,
         exact: bool = False,
     ) -> None:
-        self.title = source.title
-        self._source, self._decimal = source, decimal
-        self._key: Callable[[Any], str] = (lambda cell: clean(cell).casefold()) if exact else key
-        self._delimiter, self._top, self.header = self._find_header(required)
-        self._columns: dict[str, list[int]] = {}
-        for index, cell in enumerate(self.header):
-            self._columns.setdefault(self._key(cell), []).append(index)
-        self._used: set[int] = set()
-        self._doubt = ""
+        self.title, self.source, self._decimal = source.title, source, decimal
+        self._key = exactly if exact else key
+        self._delimiter, self._top, self.header = find_header(source, required, self._key)
+        self._doubt, self._skipped = "", set[int]()
         self._merged = self._spread(source)
+        self._block = block_of(self.header, self._all_rows, required, self._key)
+        """If other tables stand beside it, its own columns."""
+        self._columns: dict[str, list[int]] = {}
+        for index in self.indices():
+            self._columns.setdefault(self._key(self.header[index]), []).append(index)
         self._numbers = [number for number, _ in self.rows()]
         if not self._numbers:
             raise InputError(f"{self.title} has a header but no rows")
-        if source.file is not None:
-            protect(source.file)
 
     def __len__(self) -> int:
         return len(self._numbers)
@@ -73,34 +66,28 @@ class Sheet:
                     covered.setdefault(number, []).append(span)
         return covered
 
-    def _find_header(self, required: Sequence[Sequence[str]]) -> tuple[str, int, Sequence[Any]]:
-        groups = [{self._key(name) for name in group} for group in required]
-        best: tuple[int, str, int, Sequence[Any]] = (-1, ",", 0, ())
-        for delimiter in ",;\t|" if self._source.is_text else ",":
-            for _, (number, cells) in zip(
-                range(_HEADER_WITHIN), self._source.rows(delimiter), strict=False
-            ):
-                present = set(map(self._key, cells))
-                matched = sum(not present.isdisjoint(group) for group in groups)
-                if matched == len(groups):
-                    return delimiter, number, cells
-                if matched > best[0]:
-                    best = (matched, delimiter, number, cells)
-        if best[0] < 0:
-            raise InputError(f"{self.title} is empty")
-        present = set(map(self._key, best[3]))
-        missing = [repr(r[0]) for r, g in zip(required, groups, strict=True) if not present & g]
-        shown = ", ".join(missing[:8]) + (" and more" if len(missing) > 8 else "")
-        raise MissingColumn(f"{self.title}, row {best[2]}: missing column {shown}")
+    def indices(self) -> range:
+        return self._block or range(len(self.header))
 
     def rows(self) -> Iterator[Row]:
         """The rows below the header, each as wide as it."""
+        for number, cells in self._all_rows():
+            own = self._block is None or any(clean(cells[index]) for index in self._block)
+            if own and number not in self._skipped:
+                yield number, cells
+
+    def skip(self, rows: Iterable[int]) -> None:
+        """Leave out these rows of data, counted from 0. The others are then counted anew."""
+        self._skipped.update(self._numbers[row] for row in rows)
+        self._numbers = [number for number in self._numbers if number not in self._skipped]
+
+    def _all_rows(self) -> Iterator[Row]:
         width = len(self.header)
         used = max(index for index, cell in enumerate(self.header) if clean(cell)) + 1
-        for number, cells in self._source.rows(self._delimiter):
+        for number, cells in self.source.rows(self._delimiter):
             if number <= self._top:
                 continue
-            if self._source.is_text:
+            if self.source.is_text:
                 if any(map(clean, cells[width:])):
                     raise InputError(
                         f"{self.title}, row {number}: {len(cells)} cells under {width} headers; "
@@ -119,54 +106,61 @@ class Sheet:
     def has(self, column: str) -> bool:
         return self._key(column) in self._columns
 
-    def index(self, column: str) -> int:
-        places = self._columns[self._key(column)]
-        if len(places) > 1:  # An exact name beats one with a remark in brackets.
-            places = [at for at in places if clean(self.header[at]) == column] or places
-            places = [at for at in places if clean(self.header[at])[-1:] not in ")]"] or places
-        if len(places) > 1:
-            raise InputError(f"{self.title}, row {self._top}: two columns are called {column!r}")
-        return places[0]
+    def called(self, column: str) -> list[int]:
+        """The columns of this name. An exact name beats one with a remark in brackets."""
+        places = self._columns.get(self._key(column), [])
+        places = [at for at in places if self.heading(at) == column] or places
+        return [at for at in places if self.heading(at)[-1:] not in ")]"] or places
 
-    def find(self, names: Sequence[str]) -> str | None:
-        """The header for `names[0]`, or else the only one that has another of the names."""
-        present = list({self._key(name): name for name in names if self.has(name)}.values())
-        if len(present) > 1 and not self.has(names[0]):
-            shown = " and ".join(repr(self.heading(name)) for name in present)
-            raise InputError(f"{self.title}: {shown} could each be {names[0]}; give one that name")
-        return present[0] if present else None
+    def index(self, column: str | int) -> int:
+        if isinstance(column, int):
+            return column
+        first, *others = self.called(column)
+        if others:
+            raise InputError(f"{self.where_header}: two columns are called {column!r}")
+        return first
 
-    def heading(self, column: str) -> str:
+    def heading(self, column: str | int) -> str:
         return clean(self.header[self.index(column)])
 
+    @property
+    def where_header(self) -> str:
+        return f"{self.title}, row {self._top}"
+
+    def caption(self) -> str:
+        """What stands above the header."""
+        above = takewhile(lambda row: row[0] < self._top, self.source.rows(self._delimiter))
+        return " ".join(clean(cell) for _, cells in above for cell in cells)
+
     def use(self, column: str | int) -> int:
-        index = column if isinstance(column, int) else self.index(column)
-        self._used.add(index)
+        self.source.used.add(index := self.index(column))
+        if self.source.file is not None and len(self.source.used) == 1:
+            protect(self.source.file)
         return index
 
+    def unused(self) -> dict[int, list[str]]:
+        """The columns that hold something and were not read, each with its first cells."""
+        found: dict[int, list[str]] = {}
+        for _, cells in self.rows():
+            for at in self._block or range(len(cells)):
+                if at not in self.source.used and (text := clean(cells[at])):
+                    found.setdefault(at, []).extend([text] * (len(found.get(at, ())) < HEAD_ROWS))
+        return dict(sorted(found.items()))
+
     def remarks(self) -> list[str]:
-        """What the user should know of the columns left unread, and of cells open to doubt."""
-        filled = {
-            at
-            for _, cells in self.rows()
-            for at in range(len(cells))
-            if at not in self._used and clean(cells[at])
-        }
-        names = [
-            clean(self.header[at])
-            if at < len(self.header) and clean(self.header[at])
-            else f"unnamed column {at + 1}"
-            for at in sorted(filled)
-        ]
-        place = self._source.name
-        notes = [f"not used: {listing(names, 30)} in {place}"] * bool(names)
-        notes += [f"in {place}, a merged cell gives its value to each cell that it covers"] * bool(
-            self._merged
-        )
+        """What the user should know of its layout, and of cells open to doubt."""
+        place, notes = self.source.name, []
+        if self._block is not None:
+            span = f"{letters(self._block[0])} to {letters(self._block[-1])}"
+            notes.append(
+                f"in {place}, tables stand side by side; the one in columns {span} is read"
+            )
+        if self._merged:
+            notes.append(f"in {place}, a merged cell gives its value to each cell that it covers")
         notes += [
-            warning(f"{clean(self.header[at])!r} in {place} is read as it stands, not scaled")
-            for at in sorted(self._used)
-            if self._key is key and _SCALED.search(clean(self.header[at]))
+            warning(f"{self.heading(at)!r} in {place} is read as it stands, not scaled")
+            for at in self.indices()
+            if at in self.source.used and self._key is key and _SCALED.search(self.heading(at))
         ]
         return notes + [self._doubt] * bool(self._doubt)
 
@@ -175,11 +169,11 @@ class Sheet:
         return f"{self.title}, row {self._numbers[row]}"
 
     def texts(self, column: str | int) -> list[str]:
-        index = column if isinstance(column, int) else self.index(column)
+        index = self.index(column)
         return [clean(cells[index]) for _, cells in self.rows()]
 
     def numbers(
-        self, columns: Sequence[str], blank: float | None = None, least: float | None = 0.0
+        self, columns: Sequence[str | int], blank: float | None = None, least: float | None = 0.0
     ) -> NDArray[np.float64]:
         """One row of finite numbers for each of `columns`. Empty cells and `n/a` become `blank`."""
         indices = [self.use(column) for column in columns]
@@ -205,16 +199,19 @@ class Sheet:
                 else:
                     table[place, row] = value
                     continue
-                raise InputError(f"{self.where(row)}: {columns[place]} {cause}")
+                raise InputError(f"{self.where(row)}: {self._name(index)} {cause}")
         return table
 
-    def learn_decimal_mark(self, columns: Sequence[str]) -> None:
+    def _name(self, index: int) -> str:
+        return self.heading(index) or f"column {letters(index)}"
+
+    def learn_decimal_mark(self, columns: Sequence[str | int]) -> None:
         """Take the mark that the first telling number shows. `1,234` alone tells nothing."""
         if self._decimal is not None:
             return
         indices, doubt = [self.index(column) for column in columns], None
         for row, (_, cells) in enumerate(self.rows()):
-            for column, index in zip(columns, indices, strict=True):
+            for index in indices:
                 text = cells[index]
                 if not isinstance(text, str) or ("," not in text and "." not in text):
                     continue
@@ -224,9 +221,9 @@ class Sheet:
                     return
                 if point == comma or groups_thousands(text.strip()):
                     continue
-                cell = f"{self.where(row)}: {column} {text.strip()!r}"
+                cell = f"{self.where(row)}: {self._name(index)} {text.strip()!r}"
                 # Between commas, a point is nearly always the decimal point.
-                if self._source.is_text and self._delimiter == "," and "." in text:
+                if self.source.is_text and self._delimiter == "," and "." in text:
                     self._doubt = self._doubt or (
                         warning(f"{cell} is read as {point:g}; --decimal comma makes it {comma:g}")
                     )

@@ -1,19 +1,23 @@
-"""The tables in a workbook or in a folder of CSV files. Each is read only if it is used."""
+"""The tables in a workbook, or in a folder of files. Each is read in full only if it is used."""
 
 import csv
 import io
+import math
 import re
 import unicodedata
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from mhbench.core.errors import InputError
+from mhbench.core.notes import Note
+from mhbench.core.text import listing
 from mhbench.reading.files import MAX_BYTES, read_text
 
 Row = tuple[int, Sequence[Any]]
@@ -21,6 +25,10 @@ Row = tuple[int, Sequence[Any]]
 Span = tuple[int, int, int, int]
 """Merged cells: first column, first row, last column and last row, all from 1."""
 
+CSV_FILES, WORKBOOKS = (".csv", ".tsv"), (".xlsx", ".xlsm")
+HEAD_ROWS = 30
+"""A header is looked for in so many rows."""
+_OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods", ".numbers")
 _EMPTY = [
     re.compile(rb'<(?:\w+:)?%b (?=[^>]*?\br=")[^>]*+(?:(?<=/)>|>\s*</(?:\w+:)?%b>)' % (tag, tag))
     for tag in (b"c", b"row")
@@ -28,7 +36,7 @@ _EMPTY = [
 _MERGED = re.compile(rb'mergeCell\s+ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Source:
     """One table. `name` is its sheet's or its file's, and `title` says where it is."""
 
@@ -39,20 +47,40 @@ class Source:
     hidden: bool = False
     merged: Sequence[Span] = ()
     file: Path | None = None
+    aliases: tuple[str, ...] = ()
+    """In a folder, a workbook's table also goes by the names of its file and of its sheet."""
+    spare: bool = False
+    """Whether it is read only if the user asks for it."""
+    read_first_rows: Callable[[], Any] | None = None
+    """A quicker `read`, for a look at a table that may not be needed."""
+    used: set[int] = field(default_factory=set)
+    """The columns that have been read."""
 
     @cached_property
     def content(self) -> Any:
         return self.read()
 
+    @cached_property
+    def _first_rows(self) -> Any:
+        return self.content if self.read_first_rows is None else self.read_first_rows()
+
     @property
     def is_text(self) -> bool:
-        return isinstance(self.content, str)
+        return self.read_first_rows is None and isinstance(self.content, str)
 
     def rows(self, delimiter: str) -> Iterator[Row]:
         """The rows that hold anything."""
-        reader = self.content
-        if self.is_text:
-            reader = csv.reader(io.StringIO(reader), delimiter=delimiter, skipinitialspace=True)
+        return self._filled(self.content, delimiter)
+
+    def heads(self) -> Iterator[tuple[str, Iterator[Row]]]:
+        """The first of those rows, for each delimiter that the table may have."""
+        for delimiter in ",;\t|" if self.is_text else ",":
+            yield delimiter, islice(self._filled(self._first_rows, delimiter), HEAD_ROWS)
+
+    def _filled(self, reader: Any, delimiter: str) -> Iterator[Row]:
+        if isinstance(reader, str):
+            lines = (line[0] for line in re.finditer(r".*\n|.+", reader))
+            reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         number = 0
         try:
             for number, cells in enumerate(reader, 1):
@@ -78,13 +106,56 @@ def read_csv(path: Path, encoding: str | None = None, notes: list[str] | None = 
 
 
 def sources_in(path: Path, encoding: str | None, notes: list[str], most_cells: int) -> list[Source]:
-    if path.is_dir():
-        files = [file for file in sorted(path.iterdir()) if not file.name.startswith((".", "~$"))]
-        for file in files:
-            if file.suffix.lower() in (".xlsx", ".xls", ".ods"):
-                notes.append(f"not used: {file.name}, since a folder is read as CSV files")
-        tables = [file for file in files if file.suffix.lower() in (".csv", ".tsv")]
-        return [read_csv(file, encoding, notes) for file in tables]
+    if not path.is_dir():
+        return _sheets(path, most_cells)
+    sources, others = [], []
+    for file in files_in(path):
+        if (suffix := file.suffix.lower()) in CSV_FILES:
+            sources.append(read_csv(file, encoding, notes))
+        elif suffix == ".txt":
+            sources.append(replace(read_csv(file, encoding, notes), name=file.name, spare=True))
+        elif suffix in (*WORKBOOKS, *_OTHER_WORKBOOKS):
+            sources += tables_of(file, most_cells)
+        else:
+            others.append(file.name)
+    if others:
+        notes.append(Note(f"not used, and not a table: {listing(others)}", routine=True))
+    return sources
+
+
+def files_in(folder: Path) -> list[Path]:
+    """All but hidden files, and those that mark a workbook as being open."""
+    return [
+        x for x in sorted(folder.iterdir()) if x.is_file() and not x.name.startswith((".", "~$"))
+    ]
+
+
+def tables_of(file: Path, most_cells: int) -> list[Source]:
+    """The filled sheets of a workbook in a folder. A bad file fails only once it is read."""
+    try:
+        if file.suffix.lower() in _OTHER_WORKBOOKS:
+            raise InputError(f"{file} cannot be read; save it as xlsx or CSV")
+        sheets = [x for x in _sheets(file, most_cells) if any(any(r) for _, r in x.heads())]
+    except InputError as error:
+        return [
+            Source(file.name, str(file), partial(_fail, error), aliases=(file.stem,), spare=True)
+        ]
+    return [
+        replace(
+            sheet,
+            name=file.stem if len(sheets) == 1 else f"{file.stem}/{sheet.name}",
+            aliases=(sheet.name, file.stem),
+            file=file,
+        )
+        for sheet in sheets
+    ]
+
+
+def _fail(error: InputError) -> None:
+    raise error
+
+
+def _sheets(path: Path, most_cells: int) -> list[Source]:
     import openpyxl
 
     with _parsing(path):
@@ -95,9 +166,10 @@ def sources_in(path: Path, encoding: str | None, notes: list[str], most_cells: i
             Source(
                 sheet.title,
                 f"{path}, sheet {sheet.title}",
-                partial(_cells, path, sheet, formulas[sheet.title], most_cells),
+                read := partial(_cells, path, sheet, formulas[sheet.title], most_cells),
                 sheet.sheet_state != "visible",
                 list(map(openpyxl.utils.range_boundaries, merged.get(sheet._worksheet_path, ()))),
+                read_first_rows=partial(read, filled_rows=HEAD_ROWS),
             )
             for sheet in values.worksheets
         ]
@@ -133,7 +205,9 @@ def _without_empty_cells(path: Path) -> tuple[io.BytesIO, dict[str, list[str]]]:
     return copy, merged
 
 
-def _cells(path: Path, values: Any, formulas: Any, most: int) -> list[list[Any]]:
+def _cells(
+    path: Path, values: Any, formulas: Any, most: int, filled_rows: float = math.inf
+) -> list[list[Any]]:
     """A worksheet's values. A formula with no saved result stays as its text, not as a blank."""
     rows = []
     with _parsing(path):
@@ -151,4 +225,7 @@ def _cells(path: Path, values: Any, formulas: Any, most: int) -> list[list[Any]]
                     for cell, text in zip(cells, typed, strict=True)
                 ]
             )
+            filled_rows -= any(map(clean, rows[-1]))
+            if filled_rows <= 0:
+                break
     return rows

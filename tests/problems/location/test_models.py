@@ -20,7 +20,7 @@ def test_the_worked_design_of_scenario_49():
     network, problem = mhbench.load("miranda98/49").cases[0].instance, find_problem("drdrp")[1]
     solution = {"assignment": [int(site) - 1 for site in WORKED.split()]}
     assert problem.evaluate(network, solution) == pytest.approx(1_933_937.37, abs=0.005)
-    parts = dict(problem.describe(network, solution)[-1].rows)
+    parts = dict(problem.describe(network, solution)[2].rows)
     assert parts["fixed"] == pytest.approx(385_261.80)
     assert parts["transport"] + parts["inbound"] == pytest.approx(1_086_559.00)
 

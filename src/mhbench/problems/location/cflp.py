@@ -40,6 +40,7 @@ class Cflp(LocationProblem):
         mask = search.used(solution)
         if solution[prepared.shape[0] :].max() != 1:
             return self.encode(prepared, solution[: prepared.shape[0]])
-        used = search.used(search.serve(mask)[0])
-        flows = [[site, customer, share] for customer, site, share in sorted(search.shares())]
-        return {"flows": flows} | self._open(prepared.opened(mask), used)
+        search.serve(mask)
+        flows = [(site, customer, share) for customer, site, share in sorted(search.shares())]
+        flows, idle = self._settled(prepared, flows, prepared.opened(mask))
+        return {"flows": list(map(list, flows))} | idle

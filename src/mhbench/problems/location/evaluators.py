@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mhbench.core.errors import Infeasible
-from mhbench.problems.location.instance import Network
+from mhbench.problems.location.instance import Inventory, Network, Scenario, as_stated
 
 Flow = tuple[int, int, float]
 """A site, a customer, and the share of that customer's demand which it serves."""
@@ -24,18 +24,35 @@ class Depot:
     demand: float = 0.0
     variance: float = 0.0
     transport: float = 0.0
+    handling: float = 0.0
+    uncovered: float = 0.0
     inbound: float = 0.0
     order_quantity: float = 0.0
     safety_stock: float = 0.0
+    reserve: float = 0.0
     ordering: float = 0.0
     holding: float = 0.0
     safety: float = 0.0
 
     @property
     def total(self) -> float:
-        return (
-            self.fixed + self.transport + self.inbound + self.ordering + self.holding + self.safety
-        )
+        serving = self.fixed + self.transport + self.handling + self.uncovered
+        return serving + self.inbound + self.ordering + self.holding + self.safety
+
+
+@dataclass
+class Design:
+    """A feasible solution, costed as the planner states the problem."""
+
+    scenario: Scenario
+    flows: list[Flow]
+    depots: list[Depot]
+    unserved: list[tuple[int, float, float]]
+    """A customer, the share of its demand that no site serves, and what that costs."""
+
+    @property
+    def total(self) -> float:
+        return sum(depot.total for depot in self.depots) + sum(x for _, _, x in self.unserved)
 
 
 def single_flows(network: Network, solution: Mapping[str, Any]) -> list[Flow]:
@@ -73,42 +90,85 @@ def _index(value: Any, count: int, kind: str) -> int:
     return int(value)
 
 
-def depots(network: Network, flows: list[Flow], listed: Iterable[Any] = ()) -> list[Depot]:
-    """The open sites, costed: those that `flows` use, that must be open, or that are `listed`.
+def judge(network: Network, flows: list[Flow], listed: Iterable[Any] = ()) -> Design:
+    """The open sites are those that `flows` use, that must be open, or that are `listed`.
 
     Raises Infeasible if a rule is broken.
     """
-    kept = [] if network.must_open is None else network.must_open.nonzero()[0].tolist()
-    kept += [_index(site, network.sites, "site") for site in listed]
-    opened = {site: Depot(site, float(network.fixed_cost[site])) for site in kept}
-    demand = network.demand.tolist()
-    variance = network.inventory.variance.tolist() if network.inventory else [0.0] * len(demand)
-    for site, customer, share in flows:
-        cost = network.cost.item(site, customer)
-        if cost == math.inf:
-            names = network.site_name(site), network.customer_name(customer)
-            limit = network.max_distance
-            hint = "" if limit is None else f" (the longest distance allowed is {limit:g})"
-            raise Infeasible("{} may not serve {}".format(*names) + hint)
-        if site not in opened:
-            opened[site] = Depot(site, float(network.fixed_cost[site]))
-        depot = opened[site]
-        depot.customers += 1
-        depot.demand += share * demand[customer]
-        depot.variance += variance[customer]
-        depot.transport += share * cost
-    least, most = network.open_sites or (0, network.sites)
-    if not least <= len(opened) <= most:
+    scenario = as_stated(network)
+    kept = [_index(site, network.sites, "site") for site in listed]
+    kept += [] if scenario.must_open is None else scenario.must_open.nonzero()[0].tolist()
+    served = [flow for flow in flows if flow[0] < scenario.sites]
+    sites = sorted({*kept, *(site for site, _, _ in served)} - {scenario.sites})
+    paid = scenario.cover_within is None
+    depots = {site: Depot(site, float(scenario.fixed_cost[site]) * paid) for site in sites}
+    for site in sites:
+        if scenario.closed is not None and scenario.closed[site]:
+            raise Infeasible(f"{scenario.site_name(site)} may not be open")
+    for site, customer, share in served:
+        serve(scenario, depots[site], customer, share)
+    least, most = scenario.open_sites or (0, scenario.sites)
+    if not least <= len(depots) <= most:
         allowed = f"exactly {least}" if least == most else f"{least} to {most}"
-        raise Infeasible(f"the rule is {allowed} open sites, and it has {len(opened)}")
-    for site, depot in opened.items():
-        if network.capacity is not None and depot.demand > network.capacity[site] * (1 + _ROUNDING):
+        raise Infeasible(f"the rule is {allowed} open sites, and it has {len(depots)}")
+    for depot in depots.values():
+        if is_overloaded(scenario, depot):
+            assert scenario.capacity is not None
             raise Infeasible(
-                f"{network.site_name(site)} serves {depot.demand:,.10g}, "
-                f"above its capacity of {network.capacity[site]:,.10g}"
+                f"{scenario.site_name(depot.site)} serves {depot.demand:,.10g}, "
+                f"above its capacity of {scenario.capacity[depot.site]:,.10g}"
             )
-        _stock(network, depot)
-    return [opened[site] for site in sorted(opened)]
+        _stock(scenario, depot)
+    unserved = [
+        (customer, share, share * _price_of_leaving(scenario, customer))
+        for site, customer, share in flows
+        if site == scenario.sites
+    ]
+    return Design(scenario, served, list(depots.values()), unserved)
+
+
+def serve(scenario: Scenario, depot: Depot, customer: int, share: float) -> None:
+    """Add a flow to a site's load and costs."""
+    cost, amount = scenario.cost.item(depot.site, customer), share * scenario.demand.item(customer)
+    if cost == math.inf:
+        names = scenario.site_name(depot.site), scenario.customer_name(customer)
+        limit = scenario.max_distance
+        hint = "" if limit is None else f" (the longest distance allowed is {limit:g})"
+        raise Infeasible("{} may not serve {}".format(*names) + hint)
+    depot.customers += 1
+    depot.demand += amount
+    if scenario.inventory is not None:
+        depot.variance += scenario.inventory.variance.item(customer)
+    if scenario.cover_within is not None:
+        assert scenario.distance is not None
+        distance = scenario.distance.item(depot.site, customer)
+        depot.uncovered += amount * (distance > scenario.cover_within * (1 + 1e-12))
+        return
+    depot.transport += share * cost
+    if scenario.handling_cost is not None:
+        depot.handling += amount * scenario.handling_cost.item(depot.site)
+
+
+def _price_of_leaving(scenario: Scenario, customer: int) -> float:
+    price = math.inf if scenario.unserved_cost is None else scenario.unserved_cost.item(customer)
+    if price == math.inf:
+        raise Infeasible(f"{scenario.customer_name(customer)} must be served")
+    return scenario.demand.item(customer) * (price if scenario.cover_within is None else 1.0)
+
+
+def is_overloaded(network: Network, depot: Depot) -> bool:
+    limit = math.inf if network.capacity is None else network.capacity.item(depot.site)
+    return depot.demand > limit * (1 + _ROUNDING)
+
+
+def reserve(stock: Inventory, site: int, variance: float) -> float:
+    """The part of a store that is set aside against uncertain demand."""
+    return (stock.z_alpha + stock.z_beta) * math.sqrt(stock.lead_time.item(site) * variance)
+
+
+def is_full(stock: Inventory, site: int, variance: float) -> bool:
+    size = stock.inventory_capacity.item(site)
+    return size - reserve(stock, site, variance) <= 1e-3 * _ROUNDING * size
 
 
 def _stock(network: Network, depot: Depot) -> None:
@@ -117,9 +177,10 @@ def _stock(network: Network, depot: Depot) -> None:
         return
     order_cost, holding_cost = stock.order_cost.item(site), stock.holding_cost.item(site)
     deviation = math.sqrt(stock.lead_time.item(site) * depot.variance)
-    free = stock.inventory_capacity.item(site) - (stock.z_alpha + stock.z_beta) * deviation
+    depot.reserve = reserve(stock, site, depot.variance)
+    free = stock.inventory_capacity.item(site) - depot.reserve
     room = min(stock.max_order.item(site), free)
-    if room <= 0 or free <= 1e-3 * _ROUNDING * stock.inventory_capacity.item(site):
+    if room <= 0 or is_full(stock, site, depot.variance):
         raise Infeasible(f"{network.site_name(site)} has no room left for an order")
     economic = math.sqrt(2 * order_cost * depot.demand / holding_cost) if holding_cost else math.inf
     quantity = depot.order_quantity = min(economic, room)

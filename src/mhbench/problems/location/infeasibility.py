@@ -1,5 +1,6 @@
 """Why a network can have no design, in the planner's names. Each reason is a proof."""
 
+import dataclasses
 import math
 from collections.abc import Callable
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mhbench.core.text import listing
-from mhbench.problems.location.instance import Array, Network
+from mhbench.problems.location.instance import STOCK, Array, Network, Reduction, as_stated
 
 _ROUNDING = 1 + 1e-9
 _MOST_PAIRS = 2_000_000
@@ -15,11 +16,43 @@ _COVER_SECONDS = 3.0
 
 
 def why_infeasible(network: Network, split: bool) -> str | None:
+    reason = _reason(_obligations(network), split)
+    return reason and reason + _closures(network)
+
+
+def _obligations(network: Network) -> Network:
+    """The real sites, and the customers who must be served. Only those can rule out all designs."""
+    if not isinstance(network, Reduction) or (prices := network.stated.unserved_cost) is None:
+        return network
+    stated, needy = network.stated, np.flatnonzero(np.isinf(prices))
+    stock = network.inventory and dataclasses.replace(
+        network.inventory,
+        variance=network.inventory.variance[needy],
+        **{name: getattr(network.inventory, name)[:-1] for name in STOCK},
+    )
+    return dataclasses.replace(
+        stated,
+        cost=network.cost[:-1, needy],
+        demand=stated.demand[needy],
+        capacity=None if network.capacity is None else network.capacity[:-1],
+        inventory=stock,
+        customer_names=tuple(map(stated.customer_name, needy.tolist())),
+    )
+
+
+def _closures(network: Network) -> str:
+    closed = as_stated(network).closed
+    return "" if closed is None else f", with {_names(network.site_name, closed)} closed"
+
+
+def _reason(network: Network, split: bool) -> str | None:
     allowed = np.isfinite(network.cost)
     kept = np.zeros(network.sites, bool) if network.must_open is None else network.must_open
     most = network.open_sites[1] if network.open_sites else network.sites
     if kept.sum() > most:
         return f"{_names(network.site_name, kept)} must be open, but only {most} may be"
+    if not network.customers:
+        return None
     if (lost := ~allowed.any(axis=0)).any():
         near = "" if network.max_distance is None else f" within {network.max_distance:g}"
         return f"no site{near} is allowed to serve {_names(network.customer_name, lost)}"
@@ -33,6 +66,7 @@ def why_infeasible(network: Network, split: bool) -> str | None:
 
 def what_binds(network: Network, split: bool) -> str:
     """The rules that a search has found to conflict, though each alone can be kept."""
+    closures, network = _closures(network), as_stated(network)
     rules = ["the stores' sizes"] * (network.inventory is not None)
     rules += ["the capacities"] * (network.capacity is not None)
     rules += ["one site for each customer"] * bool(rules and not split)
@@ -42,7 +76,7 @@ def what_binds(network: Network, split: bool) -> str:
         rules.append(
             "the forbidden pairings" if limit is None else f"the distance limit of {limit:g}"
         )
-    return f"{listing(rules)} cannot all be kept" if len(rules) > 1 else ""
+    return f"{listing(rules)} cannot all be kept{closures}" if len(rules) > 1 else ""
 
 
 def _names(name: Callable[[int], str], mask: Any) -> str:

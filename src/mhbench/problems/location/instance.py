@@ -12,6 +12,8 @@ Array = NDArray[Any]
 MOST_SITES = 10_000
 MOST_PAIRS = 25_000_000
 SERVICE_FACTOR = 1.64
+NO_SITE = -1
+UNSERVED = "(unserved)"
 STOCK = (
     "holding_cost",
     "order_cost",
@@ -73,6 +75,43 @@ class Network:
 
     def customer_name(self, customer: int) -> str:
         return self.customer_names[customer] if self.customer_names else f"C{customer + 1}"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Scenario(Network):
+    """A network as a planner states it, with what the four models have no place for."""
+
+    distance: Array | None = None
+    """Sites by customers, where the positions do not give them."""
+    handling_cost: Array | None = None
+    """By site, for each unit that it serves."""
+    unserved_cost: Array | None = None
+    """By customer, for each unit left unserved. It is infinite for one who must be served."""
+    closed: Array | None = None
+    """A mask of the sites that may not be open."""
+    cover_within: float | None = None
+    """If set, the only cost is the demand that is not served from within this distance."""
+    current_site: Array | None = None
+    """By customer, who serves it today, or `NO_SITE`."""
+    current_cost: Array | None = None
+    """By customer, the `cost` of that pairing, even if it is beyond `max_distance`."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Reduction(Network):
+    """A plain network whose designs are those of a scenario, at the same costs.
+
+    Algorithms solve this, and the referee judges by `stated`. Sites keep their numbers. If demand
+    may go unserved, one more site, the last, stands for that.
+    """
+
+    stated: Scenario
+
+
+def as_stated(network: Network) -> Scenario:
+    if isinstance(network, Reduction):
+        return network.stated
+    return network if isinstance(network, Scenario) else Scenario(**vars(network))
 
 
 def check_size(where: object, sites: int, customers: int) -> None:

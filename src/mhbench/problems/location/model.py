@@ -69,6 +69,8 @@ class Prepared:
     capacitated: bool
     whole: bool
     """Whether every solution costs a whole number."""
+    network: Network | None = None
+    """What it was made from, unless it is only a part of that."""
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -160,7 +162,8 @@ def prepare(network: Network, split: bool = False) -> Prepared:
     kept = sites["must_open"] > 0
     rules = *(network.open_sites or (0, network.sites)), float(sites["fixed_cost"][kept].sum())
     sites["fixed_cost"][kept] = 0.0
-    return assemble(stock is not None, split, rules, cost, sites, customers)
+    prepared = assemble(stock is not None, split, rules, cost, sites, customers)
+    return replace(prepared, network=network)
 
 
 def _whole(values: Array) -> bool:

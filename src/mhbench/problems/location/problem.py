@@ -11,13 +11,16 @@ from mhbench.core import capabilities
 from mhbench.core.problem import Problem, Table, as_whole
 from mhbench.core.run import Run
 from mhbench.core.suite import Case
-from mhbench.problems.location import evaluators
+from mhbench.problems.location import evaluators, rules
+from mhbench.problems.location.coverage import to_nearer_sites
 from mhbench.problems.location.exact.branching import SiteBranching
 from mhbench.problems.location.exact.formulation import formulate
 from mhbench.problems.location.exact.relaxation import make_relaxation
 from mhbench.problems.location.files import describe, reading
+from mhbench.problems.location.files.tables.folders import instances_among
+from mhbench.problems.location.files.tables.template import template
 from mhbench.problems.location.infeasibility import what_binds, why_infeasible
-from mhbench.problems.location.instance import Network
+from mhbench.problems.location.instance import Array, Network, as_stated
 from mhbench.problems.location.matheuristics.deep_search import DeepSearch, SplitDeepSearch
 from mhbench.problems.location.model import Prepared, prepare
 from mhbench.problems.location.search.assignment_search import AssignmentSearch
@@ -77,13 +80,13 @@ class LocationProblem(Problem):
         return evaluators.single_flows(instance, solution)
 
     def evaluate(self, instance: Network, solution: Mapping[str, Any]) -> float:
-        return sum(depot.total for depot in self._depots(instance, solution))
+        return self._design(instance, solution).total
 
-    def _depots(self, instance: Network, solution: Mapping[str, Any]) -> list[evaluators.Depot]:
-        return evaluators.depots(instance, self.flows(instance, solution), solution.get("open", ()))
+    def _design(self, instance: Network, solution: Mapping[str, Any]) -> evaluators.Design:
+        return evaluators.judge(instance, self.flows(instance, solution), solution.get("open", ()))
 
     def explain_rejected_claim(self, instance: Network, solution: Mapping[str, Any]) -> str:
-        idle = [depot.site for depot in self._depots(instance, solution) if not depot.customers]
+        idle = [x.site for x in self._design(instance, solution).depots if not x.customers]
         names = ", ".join(map(instance.site_name, idle))
         return names and f"a rule keeps {names} open, and paid for, with no customer"
 
@@ -95,8 +98,14 @@ class LocationProblem(Problem):
         path: Path,
         *,
         open_sites: int | str | tuple[int, int] | None = None,
+        open: str | Sequence[str] | None = None,
+        close: str | Sequence[str] | None = None,
         max_distance: float | None = None,
+        cover_within: float | None = None,
         capacity: float | None = None,
+        scale_demand: float | None = None,
+        unserved_cost: float | None = None,
+        map: str | Sequence[str] | dict[str, Any] | None = None,
         cost_basis: Literal["total", "unit"] | None = None,
         cost_rows: Literal["sites", "customers"] | None = None,
         rate: float | None = None,
@@ -112,8 +121,16 @@ class LocationProblem(Problem):
 
         Args:
             open_sites: Open exactly this many sites, or within a range such as 3..5.
+            open: These sites must be open, as in A,B.
+            close: These sites may not be open.
             max_distance: Serve no customer from further away.
+            cover_within: With --open-sites, the cost is the demand that is further than this
+                from its site.
             capacity: Give every site this capacity (cflp, sscflp).
+            scale_demand: Multiply all demand, and the cost of serving it, by this.
+            unserved_cost: Let any customer go unserved, at this cost for each unit.
+            map: Which table or column is which, as in costs=routes or sites.fixed_cost=Miete.
+                It can be repeated.
             cost_basis: The demand that a cost is for. [default: total]
             cost_rows: What the rows are, where a square table leaves it in doubt.
             rate: Cost of serving a customer, per unit of distance.
@@ -129,10 +146,13 @@ class LocationProblem(Problem):
         del given["self"], given["path"]
         return reading.read(self.name, path, given)
 
+    def instances_among_entries(self, folder: Path, entries: Sequence[Path]) -> Sequence[Path]:
+        return instances_among(folder, entries)
+
     def apply_reading_options(self, case: Case, options: Mapping[str, Any]) -> Case:
         """Tables in memory become a network, and a ready network takes other rules."""
         if isinstance(case.instance, Network):
-            for_files = sorted(options.keys() - {"open_sites", "capacity"})
+            for_files = sorted(options.keys() - set(rules.CHANGES))
             super().apply_reading_options(case, {name: options[name] for name in for_files})
         return reading.adapt(self.name, case, options)
 
@@ -140,36 +160,50 @@ class LocationProblem(Problem):
         self, case: Case, solve: Callable[[], Mapping[str, Any]]
     ) -> tuple[str, Mapping[int, Case]]:
         """Each number of open sites in the network's range, or else near its only or best one."""
-        network = case.instance
-        least, most = network.open_sites or (len(self._depots(network, solve())),) * 2
+        stated = as_stated(case.instance)
+        least, most = stated.open_sites or (len(self._design(case.instance, solve()).depots),) * 2
         if least == most:
-            least, most = least - _EITHER_SIDE, min(most + _EITHER_SIDE, network.sites)
+            least -= _EITHER_SIDE
+            most = min(most + _EITHER_SIDE, rules.available_sites(stated))
         counts = range(max(1, least), most + 1)
         return "open_sites", {
             n: self.apply_reading_options(case, {"open_sites": n}) for n in counts
         }
 
+    def columns_for_sweep_table(
+        self, instance: Network, solution: Mapping[str, Any]
+    ) -> Mapping[str, Any]:
+        return describe.in_brief(self._design(instance, solution))
+
     def prepare(self, instance: Network) -> Prepared:
         return prepare(instance, self.split)
 
     def encode(self, prepared: Prepared, solution: Any) -> dict[str, Any]:
-        solution, sites = as_whole(solution), np.arange(prepared.shape[1])
-        used = np.isin(sites, solution)
-        return {"assignment": solution.tolist()} | self._open(prepared.opened(used), used)
+        assignment = as_whole(solution).tolist()
+        opened = prepared.opened(np.isin(range(prepared.shape[1]), assignment))
+        flows = [(site, customer, 1.0) for customer, site in enumerate(assignment)]
+        flows, idle = self._settled(prepared, flows, opened)
+        return {"assignment": [site for site, _, _ in flows]} | idle
 
     def decode_start_solution(self, prepared: Prepared, solution: Mapping[str, Any]) -> Any:
         return as_whole(np.array(solution["assignment"]))
 
-    def _open(self, opened: Any, used: Any) -> dict[str, Any]:
-        """The open sites are listed only if some of them have no customer."""
-        return {"open": opened.nonzero()[0].tolist()} if (opened != used).any() else {}
+    def _settled(
+        self, prepared: Prepared, flows: list[evaluators.Flow], opened: Array
+    ) -> tuple[list[evaluators.Flow], dict[str, Any]]:
+        """The flows with their ties broken, and the open sites if some have no customer."""
+        assert prepared.network is not None
+        flows = to_nearer_sites(prepared.network, flows, opened)
+        opened = opened[: as_stated(prepared.network).sites]
+        used = np.isin(range(len(opened)), [site for site, _, _ in flows])
+        return flows, {"open": opened.nonzero()[0].tolist()} if (opened != used).any() else {}
 
     def export(self, instance: Network) -> dict[str, Any]:
         stock = {} if instance.inventory is None else dataclasses.asdict(instance.inventory)
         cost = np.where(np.isfinite(instance.cost), instance.cost.astype(object), None)  # type: ignore[call-overload]
         arrays = {name: getattr(instance, name) for name in ("fixed_cost", "demand", "capacity")}
-        rules = {"must_open": instance.must_open, "open_sites": instance.open_sites}
-        return {"problem": self.name, "cost": cost, **arrays, **stock, **rules}
+        ruled = {"must_open": instance.must_open, "open_sites": instance.open_sites}
+        return {"problem": self.name, "cost": cost, **arrays, **stock, **ruled}
 
     def why_infeasible(self, instance: Network) -> str | None:
         return why_infeasible(instance, self.split)
@@ -178,15 +212,12 @@ class LocationProblem(Problem):
         return what_binds(instance, self.split)
 
     def describe(self, instance: Network, solution: Mapping[str, Any]) -> Sequence[Table]:
-        return describe.tables(
-            instance, self.flows(instance, solution), self._depots(instance, solution)
-        )
+        return describe.tables(self._design(instance, solution))
 
     def draw(self, instance: Network, solution: Mapping[str, Any], axes: Any) -> None:
         from mhbench.problems.location.files.picture import draw
 
-        opened = [depot.site for depot in self._depots(instance, solution)]
-        draw(instance, self.flows(instance, solution), opened, axes)
+        draw(self._design(instance, solution), axes)
 
     def template(self) -> Sequence[Table]:
-        return describe.template(self.name)
+        return template(self.name)

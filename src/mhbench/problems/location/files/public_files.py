@@ -12,7 +12,7 @@ from mhbench.core.suite import Case
 from mhbench.problems.location.files.layouts import INDEXED, LAYOUTS, Layout, fitting
 from mhbench.problems.location.files.number_file import ANY_CAPACITY, NumberFile, read_header
 from mhbench.problems.location.files.point_files import POINT_LAYOUTS, read_points, recognise
-from mhbench.problems.location.instance import MOST_SITES, Array, Network, check_size
+from mhbench.problems.location.instance import MOST_SITES, Array, Network, as_stated, check_size
 from mhbench.problems.location.rules import within_distance
 from mhbench.problems.location.suites.known import with_reference
 
@@ -43,6 +43,8 @@ def _from_points(
         layout, "distances"
     )
     notes.append(f"read in the {layout} layout: costs are {kind}, whatever the demand")
+    if "cover_within" in options:
+        network = dataclasses.replace(as_stated(network), distance=network.cost)
     if "max_distance" in options:
         network = within_distance(network, network.cost, options["max_distance"])
     if problem == "uflp" or network.capacity is None:

@@ -8,12 +8,12 @@ import numpy as np
 from mhbench.core.errors import InputError
 from mhbench.problems.location.files.tables.vocabulary import labels_of
 from mhbench.problems.location.instance import STOCK
-from mhbench.reading.sheets import key
+from mhbench.reading.headers import key
 from mhbench.reading.workbook import Source
 
 _BY_PLACE = {
-    "sites": ("fixed_cost", "capacity", "must_open", *STOCK),
-    "customers": ("demand", "variance"),
+    "sites": ("fixed_cost", "capacity", "must_open", "handling_cost", *STOCK),
+    "customers": ("demand", "variance", "current_site", "unserved_cost"),
 }
 
 

@@ -1,7 +1,6 @@
-"""Makes a network of a planner's tables, and says how it read them."""
+"""Makes a scenario of a planner's tables, and says how it read them."""
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from statistics import NormalDist
 from typing import Any
@@ -9,26 +8,35 @@ from typing import Any
 import numpy as np
 
 from mhbench.core.errors import InputError
-from mhbench.core.notes import warning
-from mhbench.core.text import listing, plural
-from mhbench.problems.location.files.tables.pair_tables import PairReader, Pairs, Unrelated
-from mhbench.problems.location.files.tables.places import Places, straight_lines
-from mhbench.problems.location.files.tables.vocabulary import only, sheets_for
+from mhbench.core.text import listing
+from mhbench.problems.location.files.tables import columns, doubts
+from mhbench.problems.location.files.tables.catalogue import Catalogue
+from mhbench.problems.location.files.tables.mapping import parse_map
+from mhbench.problems.location.files.tables.places import Places
+from mhbench.problems.location.files.tables.positions import (
+    Positions,
+    read_positions,
+    straight_lines,
+)
+from mhbench.problems.location.files.tables.transport import Transport
+from mhbench.problems.location.files.tables.units import disagreements
+from mhbench.problems.location.files.tables.vocabulary import AXES, SITE_COLUMNS
 from mhbench.problems.location.instance import (
+    NO_SITE,
     SERVICE_FACTOR,
     STOCK,
+    UNSERVED,
     Array,
     Inventory,
-    Network,
+    Scenario,
     check_size,
 )
+from mhbench.problems.location.reduction import times
 from mhbench.problems.location.rules import within_distance
 from mhbench.reading.numerals import decimal_mark
 from mhbench.reading.workbook import Source
 
-SITE_COLUMNS = {"uflp": (), "cflp": ("capacity",), "sscflp": ("capacity",), "drdrp": STOCK}
-
-_PER_UNIT = re.compile(r"(per|/)[\s_]*(unit|ton|kg|pallet|case|item|piece)|unit[\s_]*cost", re.I)
+_NO_SITE = ("", "-", "n/a", "none", UNSERVED)
 
 
 def read_spreadsheets(
@@ -37,206 +45,196 @@ def read_spreadsheets(
     sources: list[Source],
     options: Mapping[str, Any],
     notes: list[str],
-) -> Network:
+) -> Scenario:
     """`path` is the workbook or the folder, or None for tables in memory."""
-    return _Reader(problem, path, sources, options, notes).network()
+    catalogue = Catalogue(path, sources, parse_map(options.get("map", "")))
+    return _Reader(problem, catalogue, options, notes).scenario()
 
 
 class _Reader:
     def __init__(
-        self,
-        problem: str,
-        path: Path | None,
-        sources: list[Source],
-        options: Mapping[str, Any],
-        notes: list[str],
+        self, problem: str, catalogue: Catalogue, options: Mapping[str, Any], notes: list[str]
     ) -> None:
-        self._problem, self._path, self._options, self._notes = problem, path, options, notes
-        self._where = "the mapping" if path is None else str(path)
-        # A template comes with a table of help.
-        self._unused = [source for source in sources if source.name != "help"]
-        self._mark = decimal_mark(options.get("decimal"))
-        self._rated = bool(options.keys() & {"rate", "unit_rate"})
-        self._tables: dict[str, tuple[Source, Pairs]] = {}
-        columns = [] if "capacity" in options else [*SITE_COLUMNS[problem]]
-        columns = ["fixed_cost"] * ("open_sites" not in options) + columns
-        loads = {"uflp": [], "drdrp": ["demand", "variance"]}.get(problem, ["demand"])
-        if not loads and ("unit_rate" in options or options.get("cost_basis") == "unit"):
-            loads = ["demand"]
-        self._sites = Places(self._take("sites"), "site", columns, ["fixed_cost"], self._mark)
-        self._customers = Places(self._take("customers"), "customer", loads, ["demand"], self._mark)
-        check_size(self._where, len(self._sites.sheet), len(self._customers.sheet))
-
-    def _take(self, role: str) -> Source:
-        if not (found := sheets_for(role, self._unused)):
-            present = listing([repr(source.name) for source in self._unused]) or "none"
-            wanted = f"table {role!r}"
-            if self._path is not None:
-                wanted = f"{role}.csv" if self._path.is_dir() else f"sheet {role!r}"
-            raise InputError(f"{self._where} has no {wanted}; its other tables: {present}")
-        self._unused.remove(source := only(role, self._where, found))
-        return source
-
-    def network(self) -> Network:
-        sites, customers, limit = self._sites, self._customers, self._options.get("max_distance")
+        self._problem, self._catalogue = problem, catalogue
+        self._options, self._notes = options, notes
+        mark = decimal_mark(options.get("decimal"))
+        self._of_sites = ["fixed_cost"] * (
+            "open_sites" not in options and catalogue.told.get("sites.fixed_cost") != ""
+        )
+        self._of_sites += [] if "capacity" in options else SITE_COLUMNS[problem]
+        by_unit = "unit_rate" in options or options.get("cost_basis") == "unit"
+        self._of_customers = ["demand"] * (problem != "uflp" or by_unit)
+        self._of_customers += ["variance"] * (problem == "drdrp")
+        self._sites = sites = Places(catalogue, "site", self._of_sites, mark)
+        self._customers = customers = Places(catalogue, "customer", self._of_customers, mark)
+        check_size(catalogue.where, len(sites.sheet), len(customers.sheet))
         for places in (sites, customers):
             places.read_names()
-        self._read_pairs()
-        need = "when there is no cost table" if not self._tables else ""
-        if limit is not None and "distance" not in self._tables:
-            need = need or "for --max-distance when there is no table of distances"
-        for places in (sites, customers):
-            places.read_numbers(need, self._notes)
-        self._notes += [sites.summary(), customers.summary()]
-        demand = customers.values.get("demand", np.ones(len(customers.names)))
-        distance = self._distance() if need or limit is not None or not self._basis() else None
-        inventory = None
-        if self._problem == "drdrp":
-            stock: Any = {name: sites.values[name] for name in STOCK} | _service(self._options)
-            inventory = Inventory(variance=customers.values["variance"], **stock)
-        mapped = sites.positions is not None and customers.positions is not None
-        mapped = mapped and sites.geographic == customers.geographic
-        network = Network(
-            cost=self._cost(distance, demand),
-            fixed_cost=sites.values.get("fixed_cost", np.zeros(len(sites.names))),
+        catalogue.set_copies_aside()
+        others = catalogue.others()
+        ends = {"site": sites.names, "customer": customers.names}
+        sites.join_others([*others, customers.sheet.source], customers)
+        customers.join_others([*others, sites.sheet.source], sites)
+        self._later: list[str] = []
+        """The notes that follow those on the sites and the customers."""
+        self._transport = Transport(catalogue, ends, options, mark, self._later)
+
+    def scenario(self) -> Scenario:
+        sites, customers, options = self._sites, self._customers, self._options
+        self._take_columns()
+        need = self._need_for_positions()
+        positions = read_positions(sites, customers, need, self._notes)
+        demand = self._numbers(customers, "demand", np.ones(len(customers.sheet)))
+        given = self._transport.distances()
+        distance = self._straight_lines(positions) if need else given
+        cost = self._cost(
+            distance, demand, kilometres=bool(need and positions and positions.geographic)
+        )
+        current, unserved = (
+            self._current_sites(),
+            self._numbers(customers, "unserved_cost", None, np.inf),
+        )
+        scenario = Scenario(
+            cost=cost,
+            fixed_cost=self._numbers(sites, "fixed_cost", np.zeros(len(sites.sheet))),
             demand=demand,
-            capacity=sites.values.get("capacity"),
-            inventory=inventory,
-            site_names=sites.names,
-            customer_names=customers.names,
-            site_positions=sites.positions if mapped else None,
-            customer_positions=customers.positions if mapped else None,
-            geographic=sites.geographic,
+            capacity=self._numbers(sites, "capacity", None),
+            inventory=self._inventory() if self._problem == "drdrp" else None,
+            site_names=sites.names.shown,
+            customer_names=customers.names.shown,
+            site_positions=positions and positions.sites,
+            customer_positions=positions and positions.customers,
+            geographic=bool(positions and positions.geographic),
             must_open=sites.ticks("must_open"),
+            distance=given,
+            handling_cost=self._numbers(sites, "handling_cost", None),
+            unserved_cost=None if unserved is None or np.isinf(unserved).all() else unserved,
+            current_site=current,
+            current_cost=None if current is None else cost[current, np.arange(len(current))],
         )
-        self._note_what_is_left(distance is not None)
-        return (
-            network
-            if limit is None or distance is None
-            else within_distance(network, distance, limit)
+        self._notes += [sites.summary(), customers.summary(), *self._later]
+        self._notes += dict.fromkeys(self._remarks(no_distances=bool(need)))
+        if "max_distance" not in options or distance is None:
+            return scenario
+        return within_distance(scenario, distance, options["max_distance"])
+
+    def _take_columns(self) -> None:
+        sites, customers, options = self._sites, self._customers, self._options
+        sites.require(self._of_sites)
+        by_unit = self._transport.basis and self._transport.said_basis == "unit"
+        customers.require(
+            [*self._of_customers, *["demand"] * bool(by_unit and not self._of_customers)]
+        )
+        for ours in ("fixed_cost", "handling_cost", "must_open"):
+            sites.take(ours)
+        for ours in ("current_site", *["unserved_cost"] * ("unserved_cost" not in options)):
+            customers.take(ours)
+        customers.take("demand", searching=bool(self._of_customers) or self._counts_units())
+
+    def _counts_units(self) -> bool:
+        """Whether anything but the model itself depends on the amounts of demand."""
+        stated = {*self._sites.found, *self._customers.found, *self._options}
+        by_unit = self._transport.said_basis == "unit"
+        return by_unit or bool(stated & {"handling_cost", "unserved_cost", "cover_within"})
+
+    def _need_for_positions(self) -> str:
+        if not (tables := self._transport.tables):
+            return "when there is no cost table"
+        rules = [x for x in ("max_distance", "cover_within") if x in self._options]
+        if rules and "distance" not in tables:
+            return f"for --{rules[0].replace('_', '-')} when there is no table of distances"
+        return ""
+
+    @staticmethod
+    def _numbers(places: Places, ours: str, default: Any, blank: float | None = None) -> Any:
+        return places.numbers(ours, blank) if ours in places.found else default
+
+    def _straight_lines(self, positions: Positions | None) -> Array:
+        assert positions is not None
+        kind = "great circles, in km" if positions.geographic else "straight lines"
+        self._later.append(f"distances: {kind}, between the positions")
+        return straight_lines(self._sites, self._customers, positions, self._later)
+
+    def _cost(self, distance: Array | None, demand: Array, kilometres: bool) -> Array:
+        if self._transport.basis:
+            return self._transport.costs(demand)
+        assert distance is not None
+        if "cover_within" in self._options:
+            return times(distance, 0.0)
+        return times(
+            distance, self._transport.rates(demand, "km" if kilometres else "unit of distance")
         )
 
-    def _read_pairs(self) -> None:
-        reader = PairReader(
-            self._sites, self._customers, self._mark, self._options.get("cost_rows")
-        )
-        for role in ("costs", "distances"):
-            found = self._related(reader, role, sheets_for(role, self._unused))
-            if found:
-                source = only(role, self._where, [source for source, _ in found])
-                self._unused.remove(source)
-                for measure in found[0][1].values:
-                    # A table of distances has the last word on them.
-                    if measure == "distance" or not self._basis() or role == "costs":
-                        self._tables[measure] = found[0]
-        if self._basis() and self._rated:
-            raise InputError(f"{self._where} has a cost table, so a rate does not apply")
-        for source in self._unused if not (self._tables or self._rated) else ():
-            try:
-                if not source.hidden and reader.read(source, "cost", long_too=False):
-                    break
-            except InputError:
-                continue
-        else:
-            return
-        raise InputError(
-            f"{source.title} has a number for each site and customer: name it 'costs' or "
-            "'distances', or give --rate to use positions"
-        )
+    def _inventory(self) -> Inventory:
+        stock: Any = {name: self._sites.numbers(name) for name in STOCK} | _service(self._options)
+        return Inventory(variance=self._customers.numbers("variance"), **stock)
 
-    def _related(
-        self, reader: PairReader, role: str, sources: Sequence[Source]
-    ) -> list[tuple[Source, Pairs]]:
-        """Those of the likely tables that are about these sites and customers."""
-        found = []
-        for source in sources:
-            exact = source.name.strip().casefold() == role
-            if role == "costs" and self._rated and not exact:
-                continue
-            try:
-                found.append((source, reader.read(source, role[:-1])))
-            except Unrelated as error:
-                if exact:
-                    raise InputError(
-                        f"{error}: fill it in, or delete it to use positions"
-                    ) from None
-        return found
-
-    def _basis(self) -> str | None:
-        """Which column of costs is used, if there is one."""
-        both = "cost" in self._tables and "unit_cost" in self._tables
-        if both and self._options.get("cost_basis") == "unit":
-            return "unit_cost"
-        return next((name for name in ("cost", "unit_cost") if name in self._tables), None)
-
-    def _origin(self, measure: str) -> str:
-        source, pairs = self._tables[measure]
-        barred = int(np.isinf(pairs.values[measure]).sum())
-        forbidden = f", with no number for {plural(barred, 'forbidden pairing')}" if barred else ""
-        return f"from {source.name}, {pairs.shape}{forbidden}"
-
-    def _distance(self) -> Array:
-        if "distance" in self._tables:
-            self._notes.append(f"distances: {self._origin('distance')}")
-            return self._tables["distance"][1].values["distance"]
-        kind = "great circles, in km" if self._sites.geographic else "straight lines"
-        self._notes.append(f"distances: {kind}, between the positions")
-        return straight_lines(self._sites, self._customers, self._notes)
-
-    def _cost(self, distance: Array | None, demand: Array) -> Array:
-        basis, measure = self._options.get("cost_basis"), self._basis()
-        if measure is None:
-            assert distance is not None
-            return _scaled(distance, self._rates(demand))
-        source, pairs = self._tables[measure]
-        if measure == "unit_cost" and basis is None:
-            raise InputError(
-                f"{source.title} seems to give costs for one unit of demand; "
-                "say so with --cost-basis unit, or else give --cost-basis total"
-            )
-        meaning = "one unit of demand" if basis == "unit" else "a customer's total demand"
-        varied = basis is None and (demand != 1).any()
-        hint = " (if for one unit, give --cost-basis unit)" if varied else ""
-        self._notes.append(f"costs: {self._origin(measure)}; each is for {meaning}{hint}")
-        if basis is None and (said := _PER_UNIT.search(f"{source.name} {pairs.corner}")):
-            self._notes.append(
-                warning(
-                    f"{source.name} says {said[0]!r}, but is read as totals; "
-                    "--cost-basis unit multiplies by demand"
+    def _current_sites(self) -> Array | None:
+        customers, names = self._customers, self._sites.names
+        if "current_site" not in customers.found:
+            return None
+        texts = customers.texts("current_site")
+        labels = names.best_for(texts)
+        sites = np.array([labels.place(text) for text in texts])
+        for place in np.flatnonzero(sites == NO_SITE).tolist():
+            if texts[place].lower() not in _NO_SITE:
+                raise InputError(
+                    f"{customers.where('current_site', place)}: there is no site called "
+                    f"{texts[place]!r}. If it is one of today's, add it to the sites; --close "
+                    "keeps it out of the new design"
                 )
-            )
-        return _scaled(pairs.values[measure], demand if basis == "unit" else 1.0)
+        names.referred_to_by(labels)
+        return None if (sites == NO_SITE).all() else sites
 
-    def _rates(self, demand: Array) -> Array:
-        options = self._options
-        if options.get("cost_basis") == "unit":
-            raise InputError("--cost-basis is for a cost table; for distances, give --unit-rate")
-        unit_rate = options.get("unit_rate", 0.0)
-        rate = options.get("rate", 0.0 if "unit_rate" in options else 1.0)
-        terms = [f"{rate:g}"] * (rate > 0 or not unit_rate) + [f"{unit_rate:g} × demand"] * (
-            unit_rate > 0
+    def _remarks(self, no_distances: bool) -> Iterator[str]:
+        sites, customers, transport = self._sites, self._customers, self._transport
+        money = "cover_within" not in self._options
+        if "demand" not in customers.found and self._counts_units():
+            yield from doubts.on_demand(customers)
+        yield from self._what_is_left()
+        if money:
+            yield from doubts.on_fixed_costs(sites, self._catalogue)
+            yield from doubts.on_look_alikes(sites, ["handling_cost"])
+        yield from doubts.on_pairings(
+            transport, self._catalogue, money and not transport.basis, no_distances
         )
-        unit = "km" if self._sites.geographic and not self._tables else "unit of distance"
-        hint = "" if self._rated else " (set it with --rate or --unit-rate)"
-        self._notes.append(f"transport costs {' + '.join(terms)} for each {unit}{hint}")
-        return rate + unit_rate * demand
+        yield from doubts.on_look_alikes(
+            customers, ["current_site", *["unserved_cost"] * ("unserved_cost" not in self._options)]
+        )
+        headers = {
+            ours: (column.heading, column.sheet.source.name)
+            for places in (customers, sites)
+            for ours, column in places.found.items()
+            if ours not in AXES
+        }
+        if measure := transport.basis:
+            ours = "unit_cost" if transport.said_basis == "unit" else "cost"
+            headers[ours] = transport.heading(measure), transport.tables[measure][0].name
+        yield from disagreements(headers)
 
-    def _note_what_is_left(self, distances_used: bool) -> None:
-        sheets = [self._sites.sheet, self._customers.sheet]
-        sheets += [pairs.sheet for _, pairs in self._tables.values() if pairs.sheet is not None]
-        for sheet in dict.fromkeys(sheets):
-            self._notes += sheet.remarks()
-        for measure, (source, _) in self._tables.items():
-            if measure != self._basis() and not (measure == "distance" and distances_used):
-                self._notes.append(f"not used: each {measure} in {source.name}")
-        if self._unused:
-            names = [repr(source.name) + " (hidden)" * source.hidden for source in self._unused]
-            self._notes.append(f"not used: the table{'s' * (len(names) > 1)} {listing(names, 30)}")
-
-
-def _scaled(table: Array, factor: Any) -> Array:
-    """A forbidden pairing stays so, even at a factor of zero."""
-    return np.multiply(table, factor, out=np.full(table.shape, np.inf), where=np.isfinite(table))
+    def _what_is_left(self) -> Iterator[str]:
+        joined = [table for x in (self._sites, self._customers) for table in x.used_tables()]
+        paired = dict(self._transport.tables.values()).values()
+        sheets = [x.sheet for x in joined] + [x.sheet for x in paired if x.sheet is not None]
+        unread = list(dict.fromkeys(x for sheet in sheets for x in columns.unread(sheet)))
+        for table in dict.fromkeys(x.table for x in unread):
+            names = [
+                x.heading or f"unnamed column {x.theirs[1:]}" for x in unread if x.table == table
+            ]
+            yield f"not used: {listing(names, 30)} in {table}"
+        yield from (remark for sheet in sheets for remark in sheet.remarks())
+        yield from filter(None, (table.remark for table in joined))
+        yield from (remark for pairs in paired for remark in pairs.remarks)
+        for measure, (source, _) in self._transport.tables.items():
+            if measure not in (self._transport.basis, "distance"):
+                yield f"not used: each {measure} in {source.name}"
+        if unused := self._catalogue.unused:
+            names = [repr(source.name) + " (hidden)" * source.hidden for source in unused]
+            yield f"not used: the table{'s' * (len(names) > 1)} {listing(names, 30)}"
+        # A grid's headers are names, and drdrp's `inbound_cost` is no second echelon.
+        grids = {x.sheet.source.name for x in paired if x.sheet is not None and not x.is_long}
+        unread = [x for x in unread if x.table not in grids and x.heading not in STOCK]
+        yield from doubts.on_limits(unread, self._catalogue.others())
 
 
 def _service(options: Mapping[str, Any]) -> dict[str, float]:

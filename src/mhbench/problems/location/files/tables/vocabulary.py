@@ -3,9 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from mhbench.core.errors import InputError
-from mhbench.core.text import listing
-from mhbench.reading.sheets import key
+from mhbench.problems.location.instance import STOCK
+from mhbench.reading.headers import key
 from mhbench.reading.workbook import Source
 
 
@@ -13,6 +12,17 @@ def _words(text: str) -> tuple[str, ...]:
     return tuple(word.strip() for word in text.split(","))
 
 
+SITE_COLUMNS = {"uflp": (), "cflp": ("capacity",), "sscflp": ("capacity",), "drdrp": STOCK}
+"""What each problem needs of a site, beside its name and its fixed cost."""
+AXES = ("x", "y", "longitude", "latitude")
+_PAIRING = ("site", "customer", "cost", "unit_cost", "distance")
+TABLES = {
+    "sites": ("name", "fixed_cost", "capacity", "handling_cost", "must_open", *AXES, *STOCK),
+    "customers": ("name", "demand", "variance", "current_site", "unserved_cost", *AXES),
+    "costs": _PAIRING,
+    "distances": _PAIRING,
+}
+"""Our names for the tables and their columns."""
 NOUNS = {
     "site": _words(
         "site, warehouse, facility, plant, depot, dc, factory, hub, distribution centre, "
@@ -79,12 +89,34 @@ def labels_of(kind: str) -> tuple[str, ...]:
     )
 
 
-def _closeness(role: str, source: Source) -> int | None:
-    """0 for the role's own name, more for a looser match, and None for no match."""
-    if source.name.strip().casefold() == role:
+def words_in(header: str) -> list[str]:
+    """In lower case, however they are joined: `fixedCost_EUR` has three."""
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold())
+
+
+def mentions(kind: str, text: str) -> bool:
+    """Whether it has a word for a site, or for a customer."""
+    plurals = (
+        noun.removesuffix("y") + "ies" if noun[-1] == "y" else noun + "s" for noun in NOUNS[kind]
+    )
+    return not {*NOUNS[kind], *plurals}.isdisjoint(words_in(text))
+
+
+def closeness(role: str, source: Source) -> int | None:
+    """0 for the role's own name, more for a looser match, and None for no match.
+
+    In a folder any CSV file comes before a workbook, which may be what it was saved from.
+    """
+    ranks = [_closeness(role, name, source.hidden) for name in source.aliases or [source.name]]
+    fitting = [2 * rank + place for place, rank in enumerate(ranks) if rank is not None]
+    return min(fitting) + 20 * bool(source.aliases) if fitting else None
+
+
+def _closeness(role: str, name: str, hidden: bool) -> int | None:
+    if name.strip().casefold() == role:
         return 0
-    whole = key(source.name.replace("(", " ").replace("[", " "))
-    if source.hidden and key(source.name) != role:
+    whole = key(name.replace("(", " ").replace("[", " "))
+    if hidden and key(name) != role:
         return None
     if role in _MENTIONS:
         other = any(word in whole for word in ("fixed", "breakdown", "summary", "result"))
@@ -95,25 +127,16 @@ def _closeness(role: str, source: Source) -> int | None:
     else:
         nouns = NOUNS[role[:-1]]
         usual = set(map(key, (*_SHEETS[role], *nouns, *(noun + "s" for noun in nouns))))
-        words = set(re.findall(r"[^\W_]+", source.name.casefold()))
+        words = set(re.findall(r"[^\W_]+", name.casefold()))
         paired = any(word in whole for group in _MENTIONS.values() for word in group[:2])
         mentioned = not paired and not usual.isdisjoint(words)
-    if key(source.name) == role:
-        return 5 if source.hidden else 1
-    return 2 if whole in usual else 3 if key(source.name) in usual else 4 if mentioned else None
+    if key(name) == role:
+        return 5 if hidden else 1
+    return 2 if whole in usual else 3 if key(name) in usual else 4 if mentioned else None
 
 
 def sheets_for(role: str, sources: Sequence[Source]) -> list[Source]:
     """The tables whose names suit the role best."""
-    ranked = [
-        (rank, source) for source in sources if (rank := _closeness(role, source)) is not None
-    ]
+    ranked = [(rank, x) for x in sources if (rank := closeness(role, x)) is not None]
     best = min((rank for rank, _ in ranked), default=0)
     return [source for rank, source in ranked if rank == best]
-
-
-def only(role: str, where: str, found: Sequence[Source]) -> Source:
-    if len(found) > 1:
-        names = listing([repr(source.name) for source in found])
-        raise InputError(f"{where}: {names} could each hold the {role}; name one just {role!r}")
-    return found[0]

@@ -1,0 +1,117 @@
+"""Finds a table's header among its first rows, and its columns among those of its neighbours."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
+from statistics import median_low
+from typing import Any, NamedTuple
+
+from mhbench.core.errors import InputError
+from mhbench.core.text import folded
+from mhbench.reading.numerals import is_numeral
+from mhbench.reading.workbook import Row, Source, clean
+
+Key = Callable[[Any], str]
+
+
+class MissingColumn(InputError):
+    """No row of a table has all the headers that are required."""
+
+
+class Header(NamedTuple):
+    delimiter: str
+    number: int
+    cells: Sequence[Any]
+
+
+def key(header: Any) -> str:
+    """A header without its letter case, spacing, or a unit in brackets."""
+    return re.sub(r"[\W_]+", "", re.sub(r"[(\[].*[)\]]\s*$", "", clean(header))).casefold()
+
+
+def exactly(header: Any) -> str:
+    return folded(clean(header))
+
+
+def letters(index: int) -> str:
+    """A column's name in a spreadsheet: A for 0."""
+    return (letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def find_header(source: Source, required: Sequence[Sequence[str]], key: Key = key) -> Header:
+    """The first row with one name out of each group, or with none the row that looks like one."""
+    if not required:
+        return _by_shape(source)
+    groups = [{key(name) for name in group} for group in required]
+    most, best = -1, None
+    for delimiter, rows in source.heads():
+        for number, cells in rows:
+            present = set(map(key, cells))
+            matched = sum(not present.isdisjoint(group) for group in groups)
+            if matched == len(groups):
+                return Header(delimiter, number, cells)
+            if matched > most:
+                most, best = matched, (number, present)
+    if best is None:
+        raise InputError(f"{source.title} is empty")
+    missing = [repr(r[0]) for r, g in zip(required, groups, strict=True) if not best[1] & g]
+    shown = ", ".join(missing[:8]) + (" and more" if len(missing) > 8 else "")
+    raise MissingColumn(f"{source.title}, row {best[0]}: missing column {shown}")
+
+
+def _by_shape(source: Source) -> Header:
+    """Of the rows down to the first one of the usual width, that with the most text.
+
+    The delimiter is the one that makes both that row and the usual one widest.
+    """
+    found = []
+    for delimiter, head in source.heads():
+        if not (rows := list(head)):
+            continue
+        texts = [list(filter(None, map(clean, cells))) for _, cells in rows]
+        usual = median_low(map(len, texts[len(texts) // 2 :]))
+        last = next(at for at, cells in enumerate(texts) if len(cells) >= usual)
+        at = max(
+            range(last + 1),
+            key=lambda at: (sum(not is_numeral(text) for text in texts[at]), len(texts[at])),
+        )
+        found.append((min(usual, len(rows[at][1])), Header(delimiter, *rows[at])))
+    if not found:
+        raise InputError(f"{source.title} is empty")
+    return max(found, key=lambda pair: pair[0])[1]
+
+
+def block_of(
+    header: Sequence[Any],
+    rows: Callable[[], Iterable[Row]],
+    required: Sequence[Sequence[str]],
+    key: Key,
+) -> range | None:
+    """The columns of the table that has the required headers, if others stand beside it.
+
+    An empty column may be mere spacing. It parts two tables only if the other has a required header
+    too, or has rows where this one has none.
+    """
+    gaps = {at for at, cell in enumerate(header) if not clean(cell)}
+    if len(_blocks(len(header), gaps)) < 2:
+        return None
+    for _, cells in rows():
+        gaps -= {at for at in gaps if clean(cells[at])}
+    groups = [{key(name) for name in group} for group in required]
+    fitting = [
+        block
+        for block in _blocks(len(header), gaps)
+        if all(any(key(header[at]) in group for at in block) for group in groups)
+    ]
+    if not fitting or len(_blocks(len(header), gaps)) < 2:
+        return None
+    own = fitting[0]
+    names = {key(header[at]) for at in own}.intersection(set().union(*groups))
+    repeated = any(key(cell) in names for at, cell in enumerate(header) if at not in own)
+    longer = any(not any(clean(cells[at]) for at in own) for _, cells in rows())
+    return own if repeated or longer else None
+
+
+def _blocks(width: int, gaps: set[int]) -> list[range]:
+    runs = (list(run) for gap, run in groupby(range(width), gaps.__contains__) if not gap)
+    return [range(run[0], run[-1] + 1) for run in runs]
