@@ -186,6 +186,7 @@ def test_what_only_could_be_the_missing_thing_gets_a_warning(
         ({"costs": "site,customer,product,cost|A,P,tea,1|A,Q,tea,9"}, "'product' in costs looks like several products"),
         ({"sites": "name,fixed_cost,capacity,min_throughput|A,100,50,9|B,120,50,9"}, "a minimum throughput"),
         ({"sites": "name,fixed_cost,capacity,capacity_large|A,100,50,90|B,120,50,90"}, "a choice of site sizes"),
+        ({"terms": "site,month,handling_cost|A,May,1|A,June,2"}, "'terms' has handling_cost, but is not counted"),
         ({"plants": "name,capacity|F,9"}, "the table 'plants' looks like two echelons"),
     ],
 )  # fmt: skip
@@ -209,6 +210,8 @@ def test_units_that_agree_get_no_warning(tmp_path):
     [
         ({"costs": "site,customer,cost|A,P,1|North,P,8|Nrth,Q,2", "sites": "name,rent|A,1|North,1"}, {}, "costs.csv, row 4: there is no site called 'Nrth'"),
         ({"sites": "id,rent|1,5|2,5", "customers": "id|7|8|9", "costs": "x,1,2|7,1,2|8,2,1"}, {}, "no row for '9'"),
+        ({"costs": "von,nach,Kosten|W1,P,1|W1,Q,9"}, {}, "neither its header nor a column has the sites' names, such as 'A'"),
+        ({"costs": "site,customer,cost|A (new),P,1|A,Q,9|B,P,8|B,Q,2"}, {}, "there is no site called 'A (new)'"),
         ({"costs": LANES}, {}, "costs.csv, row 1: this is a pairing, and the table has no header"),
         ({"sites": "name|A|B", "terms": "site,rent|A,1|B,much"}, {}, "terms.csv, row 3: rent is 'much'"),
         ({"sites": "name|A|B", "terms": "site,rent|A,1"}, {}, "terms.csv has no row for 'B'"),

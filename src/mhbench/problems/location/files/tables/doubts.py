@@ -21,6 +21,7 @@ from mhbench.problems.location.files.tables.places import Places
 from mhbench.problems.location.files.tables.transport import Transport
 from mhbench.problems.location.files.tables.units import is_length, is_no_cost, is_priced, units_in
 from mhbench.problems.location.files.tables.vocabulary import closeness, words_in
+from mhbench.reading.headers import key
 from mhbench.reading.workbook import Source
 
 _FIXED = r"\b(fixed|fixedcosts?|(opening|setup|set up) (cost|charge|fee)s?|rent|rental|lease)\b"
@@ -167,6 +168,19 @@ def on_look_alikes(places: Places, optional: Sequence[str]) -> Iterator[str]:
                 f"{described(found)} is not counted; if it is the {ours}, give "
                 + offer(f"{places.role}.{ours}", _theirs(found))
             )
+
+
+def on_unjoined(places: Places, optional: Sequence[str], catalogue: Catalogue) -> Iterator[str]:
+    """Tables that have one of the `optional` columns, but no row for each place."""
+    joined = places.joined_sources()
+    free = [x for x in catalogue.others() if not (x.hidden or catalogue.is_spare(x) or x in joined)]
+    for ours in (x for x in optional if x not in places.found and x not in places.told):
+        for source in free:
+            if key(ours) in {key(x).removesuffix("s") for x in (source.name, *words_of(source))}:
+                yield warning(
+                    f"{source.name!r} has {ours}, but is not counted, since it does not have one "
+                    f"header and then one row for each {places.kind}"
+                )
 
 
 def _looks_like(ours: str, candidate: Candidate) -> bool:

@@ -28,7 +28,7 @@ from mhbench.problems.location.files.tables.units import (
     is_other_measure,
     is_priced,
 )
-from mhbench.problems.location.files.tables.vocabulary import labels_of, names_of
+from mhbench.problems.location.files.tables.vocabulary import labels_of, names_of, words_in
 from mhbench.problems.location.instance import Array
 from mhbench.reading.headers import MissingColumn
 from mhbench.reading.numerals import is_numeral
@@ -227,6 +227,7 @@ class LongReader:
                 for x in np.flatnonzero(~listed[:, partners[its]].any(axis=1))
             ]
             alike = difflib.get_close_matches(folded(name), gaps, n=1, cutoff=0.75)
+            alike += [gap for gap in gaps if set(words_in(gap)) <= set(words_in(name))]
             if not name or alike or not listed.any(axis=1).all():
                 raise no_such_place(sheet, its[0], name, kind)
             doubt |= bool(gaps)

@@ -223,6 +223,9 @@ class Places:
         marks = np.isin(texts, _YES)
         return marks if marks.any() else None
 
+    def joined_sources(self) -> list[Source]:
+        return [table.sheet.source for table in self._tables]
+
     def trusted_tables(self) -> list[str]:
         """The names of those that are no old copies or spares."""
         return [table.sheet.source.name for table in self._tables if table.automatic]

@@ -201,6 +201,8 @@ class _Reader:
         yield from doubts.on_look_alikes(
             customers, ["current_site", *["unserved_cost"] * ("unserved_cost" not in self._options)]
         )
+        yield from doubts.on_unjoined(sites, ["handling_cost", "must_open"], self._catalogue)
+        yield from doubts.on_unjoined(customers, ["current_site", "unserved_cost"], self._catalogue)
         headers = {
             ours: (column.heading, column.sheet.source.name)
             for places in (customers, sites)

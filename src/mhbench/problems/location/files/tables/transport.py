@@ -17,11 +17,12 @@ from mhbench.problems.location.files.tables.catalogue import (
 )
 from mhbench.problems.location.files.tables.grids import GridReader
 from mhbench.problems.location.files.tables.long_tables import LongReader, NoHeader
-from mhbench.problems.location.files.tables.mapping import offer
+from mhbench.problems.location.files.tables.mapping import offer, quoted
 from mhbench.problems.location.files.tables.pairs import MEASURES, Ends, Pairs
 from mhbench.problems.location.files.tables.units import units_in
 from mhbench.problems.location.instance import Array
 from mhbench.problems.location.reduction import times
+from mhbench.reading.headers import MissingColumn
 from mhbench.reading.workbook import Source
 
 _ROLES = ("costs", "distances")
@@ -106,15 +107,23 @@ class Transport:
                     return pairs
             except InputError as error:
                 faults.insert(0 if isinstance(error, NoHeader) else len(faults), error)
-        words = words_of(source)
-        if words and not any(names.among(words) for names in self.ends.values()):
-            raise _Unrelated(f"{source.title} matches no names of the sites or customers")
-        if not faults:
-            raise InputError(
-                f"{source.title} has no column of sites beside one of customers; "
-                f"say which they are: {offer(f'{role}.site', ())} {offer(f'{role}.customer', ())}"
-            )
-        raise faults[0]
+        raise self._fault(source, role, faults)
+
+    def _fault(self, source: Source, role: str, faults: list[InputError]) -> InputError:
+        """A table that is no grid is not to be blamed for lacking a grid's columns."""
+        words, headings = words_of(source), headings_of(source)
+        absent = [kind for kind, names in self.ends.items() if not names.among(words)]
+        if words and len(absent) == len(self.ends):
+            return _Unrelated(f"{source.title} matches no names of the sites or customers")
+        grid = any(names.among(headings) for names in self.ends.values())
+        if faults and (grid or not isinstance(faults[0], MissingColumn)):
+            return faults[0]
+        kind = next(iter(absent), "site")
+        return InputError(
+            f"{source.title}: neither its header nor a column has the {kind}s' names, such as "
+            f"{self.ends[kind].shown[0]!r}. Its headers are {quoted(filter(None, headings), 12)}; "
+            f"if one is for the {kind}s, say which: {offer(f'{role}.{kind}', ())}"
+        )
 
     @property
     def basis(self) -> str | None:
