@@ -68,48 +68,59 @@ def _by_shape(source: Source) -> Header:
     for delimiter, head in source.heads():
         if not (rows := list(head)):
             continue
-        texts = [list(filter(None, map(clean, cells))) for _, cells in rows]
+        texts = [_filled(cells) for _, cells in rows]
         usual = median_low(map(len, texts[len(texts) // 2 :]))
         last = next(at for at, cells in enumerate(texts) if len(cells) >= usual)
-        at = max(
-            range(last + 1),
-            key=lambda at: (sum(not is_numeral(text) for text in texts[at]), len(texts[at])),
-        )
+        at = max(range(last + 1), key=lambda at: _as_a_header(texts[at]))
         found.append((min(usual, len(rows[at][1])), Header(delimiter, *rows[at])))
     if not found:
         raise InputError(f"{source.title} is empty")
     return max(found, key=lambda pair: pair[0])[1]
 
 
-def block_of(
+def _filled(cells: Sequence[Any]) -> list[str]:
+    """The first cell counts even if it is empty, as it is in the corner of many tables."""
+    return [clean(cells[0]), *filter(None, map(clean, cells[1:]))]
+
+
+def _as_a_header(cells: Sequence[str]) -> tuple[int, bool, int]:
+    words = sum(not is_numeral(text) for text in cells)
+    return words, words == len(cells) > 1, len(cells)
+
+
+class Blocks(NamedTuple):
+    """The columns of tables that stand side by side."""
+
+    own: range
+    others: list[range]
+    doubtful: bool
+    """Whether one of the others has the required headers too."""
+
+
+def side_by_side(
     header: Sequence[Any],
     rows: Callable[[], Iterable[Row]],
     required: Sequence[Sequence[str]],
     key: Key,
-) -> range | None:
-    """The columns of the table that has the required headers, if others stand beside it.
+) -> Blocks | None:
+    """None for a single table.
 
-    An empty column may be mere spacing. It parts two tables only if the other has a required header
-    too, or has rows where this one has none.
+    An empty column may be mere spacing. It parts two tables only if the other repeats a required
+    header or the first one, or has rows where this one has none.
     """
     gaps = {at for at, cell in enumerate(header) if not clean(cell)}
-    if len(_blocks(len(header), gaps)) < 2:
-        return None
-    for _, cells in rows():
+    for _, cells in rows() if len(_blocks(len(header), gaps)) > 1 else ():
         gaps -= {at for at in gaps if clean(cells[at])}
-    groups = [{key(name) for name in group} for group in required]
-    fitting = [
-        block
-        for block in _blocks(len(header), gaps)
-        if all(any(key(header[at]) in group for at in block) for group in groups)
-    ]
-    if not fitting or len(_blocks(len(header), gaps)) < 2:
+    blocks, groups = _blocks(len(header), gaps), [set(map(key, group)) for group in required]
+    fitting = [x for x in blocks if all(any(key(header[at]) in g for at in x) for g in groups)]
+    if not fitting or len(blocks) < 2:
         return None
     own = fitting[0]
-    names = {key(header[at]) for at in own}.intersection(set().union(*groups))
-    repeated = any(key(cell) in names for at, cell in enumerate(header) if at not in own)
-    longer = any(not any(clean(cells[at]) for at in own) for _, cells in rows())
-    return own if repeated or longer else None
+    names = {key(header[at]) for at in own} & set().union(*groups, [key(header[own[0]])])
+    repeated = any(key(cell) in names - {""} for at, cell in enumerate(header) if at not in own)
+    if repeated or any(not any(clean(cells[at]) for at in own) for _, cells in rows()):
+        return Blocks(own, [x for x in blocks if x != own], len(groups) > 1 and len(fitting) > 1)
+    return None
 
 
 def _blocks(width: int, gaps: set[int]) -> list[range]:

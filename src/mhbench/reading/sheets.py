@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import takewhile
+from collections.abc import Container, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import islice, takewhile
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from mhbench.core.errors import InputError
 from mhbench.core.notes import warning
 from mhbench.reading.files import protect
-from mhbench.reading.headers import block_of, exactly, find_header, key, letters
+from mhbench.reading.headers import exactly, find_header, key, letters, side_by_side
 from mhbench.reading.numerals import groups_thousands, parse
 from mhbench.reading.workbook import HEAD_ROWS, Row, Source, clean
 
@@ -44,8 +45,8 @@ class Sheet:
         self._delimiter, self._top, self.header = find_header(source, required, self._key)
         self._doubt, self._skipped = "", set[int]()
         self._merged = self._spread(source)
-        self._block = block_of(self.header, self._all_rows, required, self._key)
-        """If other tables stand beside it, its own columns."""
+        self._blocks = side_by_side(self.header, self._all_rows, required, self._key)
+        self._block = self._blocks and self._blocks.own
         self._columns: dict[str, list[int]] = {}
         for index in self.indices():
             self._columns.setdefault(self._key(self.header[index]), []).append(index)
@@ -68,6 +69,33 @@ class Sheet:
 
     def indices(self) -> range:
         return self._block or range(len(self.header))
+
+    def neighbours(self) -> list[Source]:
+        """The tables that stand beside it, named after their columns."""
+
+        def cut(block: range) -> list[Sequence[Any]]:
+            rows = dict(self.source.rows(self._delimiter))
+            return [rows.get(k + 1, ())[block.start : block.stop] for k in range(max(rows))]
+
+        return [
+            Source(
+                f"{self.source.name} ({letters(x[0])}:{letters(x[-1])})",
+                self.title,
+                partial(cut, x),
+                file=self.source.file,
+            )
+            for x in (self._blocks.others if self._blocks else ())
+        ]
+
+    def first_columns(self, most: int, without: Container[int] = ()) -> dict[int, list[str]]:
+        """Their texts by index, in one pass."""
+        found: dict[int, list[str]] = {
+            at: [] for at in islice((x for x in self.indices() if x not in without), most)
+        }
+        for _, cells in self.rows():
+            for at, column in found.items():
+                column.append(clean(cells[at]))
+        return found
 
     def rows(self) -> Iterator[Row]:
         """The rows below the header, each as wide as it."""
@@ -124,6 +152,10 @@ class Sheet:
         return clean(self.header[self.index(column)])
 
     @property
+    def header_row(self) -> int:
+        return self._top
+
+    @property
     def where_header(self) -> str:
         return f"{self.title}, row {self._top}"
 
@@ -150,11 +182,11 @@ class Sheet:
     def remarks(self) -> list[str]:
         """What the user should know of its layout, and of cells open to doubt."""
         place, notes = self.source.name, []
-        if self._block is not None:
-            span = f"{letters(self._block[0])} to {letters(self._block[-1])}"
-            notes.append(
-                f"in {place}, tables stand side by side; the one in columns {span} is read"
-            )
+        if self._blocks is not None:
+            span = f"{letters(self._blocks.own[0])} to {letters(self._blocks.own[-1])}"
+            text = f"in {place}, tables stand side by side; the one in columns {span} is read"
+            doubt = warning(f"{text}, though another has the same headers")
+            notes.append(doubt if self._blocks.doubtful else text)
         if self._merged:
             notes.append(f"in {place}, a merged cell gives its value to each cell that it covers")
         notes += [

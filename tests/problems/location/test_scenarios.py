@@ -3,6 +3,7 @@
 The oracle works on the planner's own tables, and shares nothing with the reduction or the referee.
 """
 
+import dataclasses
 import itertools
 import math
 
@@ -283,6 +284,17 @@ def test_in_a_coverage_design_each_customer_has_its_nearest_site(problem):
     run = mhbench.solve(problem, suite)
     assert run.objective == 18
     assert [row["distance"] for row in tables_of(problem, suite, run)["Assignments"]] == [1, 1, 1]
+
+
+def test_an_instance_that_was_changed_in_python_is_never_solved_as_it_was():
+    def dearer(**customers):
+        instance = network("uflp", customers).cases[0].instance
+        changed = dataclasses.replace(instance, fixed_cost=instance.fixed_cost + 100)
+        return mhbench.load(changed, "uflp", open_sites=1)
+
+    assert mhbench.solve("uflp", dearer(current_site=["A"] * 3)).objective == 141
+    with pytest.raises(mhbench.InputError, match="was changed after it was read"):
+        dearer(unserved_cost=[9] * 3)
 
 
 def test_a_suites_member_takes_the_same_questions():

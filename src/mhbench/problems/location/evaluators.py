@@ -106,7 +106,7 @@ def judge(network: Network, flows: list[Flow], listed: Iterable[Any] = ()) -> De
         if scenario.closed is not None and scenario.closed[site]:
             raise Infeasible(f"{scenario.site_name(site)} may not be open")
     for site, customer, share in served:
-        serve(scenario, depots[site], customer, share)
+        _serve(scenario, depots[site], customer, share)
     least, most = scenario.open_sites or (0, scenario.sites)
     if not least <= len(depots) <= most:
         allowed = f"exactly {least}" if least == most else f"{least} to {most}"
@@ -127,7 +127,7 @@ def judge(network: Network, flows: list[Flow], listed: Iterable[Any] = ()) -> De
     return Design(scenario, served, list(depots.values()), unserved)
 
 
-def serve(scenario: Scenario, depot: Depot, customer: int, share: float) -> None:
+def _serve(scenario: Scenario, depot: Depot, customer: int, share: float) -> None:
     """Add a flow to a site's load and costs."""
     cost, amount = scenario.cost.item(depot.site, customer), share * scenario.demand.item(customer)
     if cost == math.inf:

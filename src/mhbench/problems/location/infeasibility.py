@@ -17,7 +17,10 @@ _COVER_SECONDS = 3.0
 
 def why_infeasible(network: Network, split: bool) -> str | None:
     reason = _reason(_obligations(network), split)
-    return reason and reason + _closures(network)
+    reason = reason and reason + _closures(network)
+    if reason and as_stated(network).cover_within is not None:
+        reason += "; to let customers go with no site, as not covered, give --unserved-cost 0"
+    return reason
 
 
 def _obligations(network: Network) -> Network:

@@ -24,7 +24,7 @@ def reduced(scenario: Scenario) -> Network:
     """What algorithms are given. A scenario with nothing to reduce keeps its plain form."""
     network = Network(**{name: getattr(scenario, name) for name in _PLAIN})
     extras = {name for name, x in vars(scenario).items() if name not in _PLAIN and x is not None}
-    if extras <= {"distance"}:
+    if extras <= {"distance", "current_site", "current_cost"}:
         return scenario if extras else network
     network = _priced(network, scenario)
     if scenario.closed is not None:
@@ -33,6 +33,15 @@ def reduced(scenario: Scenario) -> Network:
         prices = prices if scenario.cover_within is None else np.where(np.isinf(prices), prices, 1)
         network = _with_a_site_for_unserved(network, times(prices, network.demand))
     return Reduction(**vars(network), stated=scenario)
+
+
+def is_intact(network: Network) -> bool:
+    """Whether it is still the reduction of its scenario, and was not changed in Python since."""
+    if not isinstance(network, Reduction):
+        return True
+    fresh = reduced(network.stated)
+    numbers = ("cost", "fixed_cost", "demand", "capacity", "must_open", "open_sites")
+    return all(np.array_equal(getattr(network, x), getattr(fresh, x)) for x in numbers)
 
 
 def times(costs: Array, factor: Any) -> Array:

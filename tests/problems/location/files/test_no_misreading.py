@@ -89,6 +89,17 @@ def test_each_case_gives_its_right_result(case, options, cost, note):
         {"sites": "name|A|B", "fixed_costs": "site,amount|A,100|B,120"},
         {"sites": "name|A|B", "costs": "site,P,Q,fixed cost|A,1,9,100|B,8,2,120"},
         {"sites": None, "depot_list": "id,capacity|A,5|B,5", "depot_terms": "id,rent|A,100|B,120"},
+        {"sites": ",name,rent|0,A,100|1,B,120", "costs": ",site,P,Q|0,B,8,2|1,A,1,9"},
+        {"sites": "No,name,rent|1,A,100|2,B,120", "costs": "No,site,P,Q|1,B,8,2|2,A,1,9"},
+        {"sites": "id,name,rent|1,A,100|2,B,120", "costs": "#,site,P,Q|1,B,8,2|2,A,1,9"},
+        {"sites": ",name,city|0,A,x|1,B,y", "fixed_costs": ",site,fixed_cost|0,B,120|1,A,100"},
+        {"sites": ",Nr,rent|0,1,100|1,2,120", "costs": ",site,P,Q|0,2,8,2|1,1,1,9"},
+        {"sites": "name,capacity,,name,fixed_cost|A,5,,B,120|B,5,,A,100"},
+        {"sites": "name,rent,,name,demand|A,100,,P,1|B,120,,Q,2", "customers": None},
+        {"costs": ",i,j,c|0,A,P,1|1,A,Q,9|2,B,P,8|3,B,Q,2"},
+        {"costs": "from,to,cost|A,B,5|B,A,5|P,Q,1|" + LANES},
+        {"customers": "name|X|Y", "costs": "site,X,Y|A,1,9|B,8,2"},
+        {"sites": "name,rent|A,100|B,110", "handling": "site,cost|A,0|B,1"},
         {"sites_2019": "name,fixed_cost,handling_cost|A,1,5|B,1,5"},
         {"costs": "von,nach,Kosten|" + LANES},
         {"costs": "Tariffs||nach;von;Kosten|P;A;1,0|Q;A;9|P;B;8|Q;B;2"},
@@ -118,6 +129,13 @@ def test_other_ways_to_state_the_same_network_need_no_option(tmp_path, tables):
         ({"sites": "name,rent,setup cost|A,100,0|B,120,0"}, {}, "could each be fixed_cost", 110),
         ({"sites": "name,rent,rent|A,100,0|B,120,0"}, {}, "two columns are called 'rent'", 110),
         ({"sites": None, "склады": "Имя,Аренда|A,100|B,120"}, {}, "has no sites.csv", 110),
+        ({"sites": "name,cost|A,1|B,1", "fixed_costs": "site,amount|A,100|B,120"}, {}, "could each be fixed_cost", 110),
+        ({"sites": "name|A|B", "costs": "site,customer,cost,fixed_cost|A,P,1,100|A,Q,9,100|B,P,8,120|B,Q,2,120"}, {"open_sites": 1}, "looks like it", 110),
+        ({"sites": "name,cost_usd,fixed_annual_opex|A,1,100|B,1,120"}, {"open_sites": 1}, "looks like it", 110),
+        ({"sites": "id|1|2", "costs": "x,P,Q|1,1,9|2,8,2", "terms": "id,rent|1,100|2,120"}, {}, "'rent' in terms", 110),
+        ({"costs": None, "touren": "von,nach,Preis|" + LANES}, {}, "no table of costs, and no positions", 110),
+        ({"costs": None, "shipping": "site,customer,tonnes|" + LANES}, {}, "missing column 'cost'", 110),
+        ({"customers": "name,current_site|P,3PL|Q,A"}, {}, "no site called '3PL'", 110),
         ({"customers": "Kunde|P|Q"}, {}, "customers.csv, row 1: missing column 'name'", 110),
         ({"costs": "von,nach,Kosten,Zeit|A,P,1,7|A,Q,9,7|B,P,8,7|B,Q,2,7"}, {}, "missing column 'cost'", 110),
         ({"costs": None, "rail_costs": PLAIN["costs"], "road_costs": "x,P,Q|A,5,5|B,5,6"}, {}, "could each hold", 110),
@@ -153,6 +171,12 @@ def test_every_question_ends_with_the_option_that_answers_it(
         (LOCATED | {"touren": "von,nach,Preis|" + LANES}, {}, 13, 20),
         (LOCATED | {"all.xlsx": {"sites": SITES, "customers": CUSTOMERS, "costs": PLAIN["costs"]}}, {}, 13, 20),
         (LOCATED | {"costs.txt": PLAIN["costs"].replace(",", "\t")}, {}, 13, 20),
+        (LOCATED | {"freight 2019.xlsx": {"Sheet1": PLAIN["costs"]}}, {}, 13, 20),
+        (LOCATED | {"customers": "name,x,y,A,B|P,1,0,1,8|Q,2,0,9,2"}, {}, 13, 20),
+        ({"sites": "name,Miete|A,100k|B,120k"}, {"open_sites": 1}, 10, None),
+        ({"sites": "id|1|2", "costs": "x,P,Q|1,1,9|2,8,2", "vehicles": "vehicle_id,rent|1,7|2,9"}, {"open_sites": 1}, 10, 17),
+        ({"sites": "name,rent,Annual handling cost|A,100,1|B,120,0"}, {}, 110, 130),
+        ({"plan_b": "site,must_open|B,yes"}, {}, 110, 130),
         (LOCATED | {"costs.ods": ""}, {}, 13, None),
         ({"sites": "name,fixed_cost,variable_cost|A,100,1|B,120,0"}, {}, 110, 130),
         ({"customers": "name,demand,penalty|P,10,0|Q,20,0"}, {}, 110, 0),
@@ -186,7 +210,11 @@ def test_what_only_could_be_the_missing_thing_gets_a_warning(
         ({"costs": "site,customer,product,cost|A,P,tea,1|A,Q,tea,9"}, "'product' in costs looks like several products"),
         ({"sites": "name,fixed_cost,capacity,min_throughput|A,100,50,9|B,120,50,9"}, "a minimum throughput"),
         ({"sites": "name,fixed_cost,capacity,capacity_large|A,100,50,90|B,120,50,90"}, "a choice of site sizes"),
-        ({"terms": "site,month,handling_cost|A,May,1|A,June,2"}, "'terms' has handling_cost, but is not counted"),
+        ({"terms": "site,month,handling_cost|A,May,1|A,June,2"}, "'handling_cost' in terms is not counted"),
+        ({"terms": "month,handling_cost|May,1"}, "'terms' has handling_cost, but is not counted"),
+        ({"costs": "site,customer,cost per truck|" + LANES}, "says 'per truck'"),
+        ({"costs": "km,P,Q,,EUR,P,Q|A,1,9,,A,5,5|B,8,2,,B,5,5"}, "though another has the same headers"),
+        ({"sites": "name,rent,capacity,rank|A,100,50,1|B,120,50,2", "costs": "x,P,Q|1,1,9|2,8,2"}, "by their 'rank'"),
         ({"plants": "name,capacity|F,9"}, "the table 'plants' looks like two echelons"),
     ],
 )  # fmt: skip
@@ -212,6 +240,8 @@ def test_units_that_agree_get_no_warning(tmp_path):
         ({"sites": "id,rent|1,5|2,5", "customers": "id|7|8|9", "costs": "x,1,2|7,1,2|8,2,1"}, {}, "no row for '9'"),
         ({"costs": "von,nach,Kosten|W1,P,1|W1,Q,9"}, {}, "neither its header nor a column has the sites' names, such as 'A'"),
         ({"costs": "site,customer,cost|A (new),P,1|A,Q,9|B,P,8|B,Q,2"}, {}, "there is no site called 'A (new)'"),
+        ({"sites": "name,rent,backup|A,1,B|B,1,C", "costs": "x,P,Q|B,1,1|C,1,1"}, {}, "there is no site called 'C'"),
+        ({"sites": "name|A|B", "terms": "site,rent|A,1|B,2|A,3"}, {"map": "sites.fixed_cost=rent"}, "row 4: a second, different fixed_cost for 'A'"),
         ({"costs": LANES}, {}, "costs.csv, row 1: this is a pairing, and the table has no header"),
         ({"sites": "name|A|B", "terms": "site,rent|A,1|B,much"}, {}, "terms.csv, row 3: rent is 'much'"),
         ({"sites": "name|A|B", "terms": "site,rent|A,1"}, {}, "terms.csv has no row for 'B'"),
@@ -245,6 +275,10 @@ def test_a_folder_of_whole_workbooks_is_still_several_instances(tmp_path):
 
 def test_results_written_into_the_folder_are_not_read_as_input(cli, tmp_path):
     folder(tmp_path / "net", LOCATED)
+    cli("sweep uflp net --output net/curve.xlsx")
+    cli("sweep uflp net --output net/curve.csv")
+    (tmp_path / "net/mine.csv").write_text("Kept")
+    assert "part of the input" in cli("solve uflp net --output net/mine.csv", status=2).stderr
     for name in ("design.csv", "design.xlsx") * 2:
         run = cli(f"solve uflp net --output net/{name} --json").json
         assert (run["objective"], [x for x in run["notes"] if "warning" in x]) == (13, [])
@@ -282,3 +316,10 @@ def test_a_warning_stands_beside_the_result_wherever_that_is_shown(cli, tmp_path
     )
     cli("compare --problem cflp --algorithms greedy --seeds 1 --instances", net)
     assert "the periods disagree" in " ".join(cli("report").stdout.split())
+
+
+def test_a_list_of_nodes_that_is_read_as_both_kinds_gets_a_warning(tmp_path):
+    nodes = "name,type,x,y,rent|A,DC,0,0,9|P,shop,1,0,0|Q,shop,2,0,0"
+    (tmp_path / "nodes.csv").write_text(nodes.replace("|", "\n"))
+    [doubt] = warnings(solved(tmp_path, map="sites=nodes,customers=nodes"))
+    assert "both a site and a customer, whatever 'type' says" in doubt

@@ -16,7 +16,7 @@ from mhbench.problems.location.files.public_files import read_public
 from mhbench.problems.location.files.tables.frames import sources_in_memory
 from mhbench.problems.location.files.tables.spreadsheets import read_spreadsheets
 from mhbench.problems.location.instance import MOST_PAIRS, Network, Scenario, as_stated
-from mhbench.problems.location.reduction import reduced
+from mhbench.problems.location.reduction import is_intact, reduced
 from mhbench.problems.location.suites.known import with_reference
 from mhbench.reading.workbook import sources_in
 
@@ -66,6 +66,8 @@ def adapt(problem: str, case: Case, options: Mapping[str, Any]) -> Case:
     if not options:
         return case
     _check_options(problem, options, sheets=False)
+    if not is_intact(case.instance):
+        raise InputError(f"{case.name} was changed after it was read: change its tables instead")
     kept = [note for note in case.notes if not isinstance(note, _OfScenario)]
     return _finish(
         problem, Case(case.name, case.instance, factors=case.factors, notes=kept), options

@@ -17,12 +17,13 @@ from mhbench.problems.location.files.tables.vocabulary import (
     names_of,
     sheets_for,
 )
+from mhbench.reading.files import protect
 from mhbench.reading.headers import exactly, find_header, key
 from mhbench.reading.workbook import Source, clean
 
 PLACES = ("sites", "customers")
 _TELLING = {"sites": ("fixed_cost", "capacity"), "customers": ("demand",)}
-_DESIGN = ["customer", "site", "share", "demand"]
+_DESIGN, _SWEEP = ["customer", "site", "share", "demand"], ["cost", "lower bound", "gap %"]
 
 
 class Catalogue:
@@ -34,15 +35,12 @@ class Catalogue:
         self.told = told
         """The entries of `--map`."""
         self._sources = sources
-        self._mapped = {
-            ours: self._called(ours, theirs)
-            for ours, theirs in told.items()
-            if "." not in ours and theirs
-        }
-        self._results = {source.file for source in sources if _is_a_design(source)} - {None}
-        # A template comes with a table of help.
-        self.unused = [x for x in sources if "help" not in (x.name, *x.aliases[:1])]
-        self._copies: set[Path | None] = set()
+        self._results = {source.file for source in sources if is_a_result(source)} - {None}
+        for file in {source.file for source in sources} - self._results:
+            if file is not None:
+                protect(file)
+        self.unused = [x for x in sources if not _is_help(x)]
+        self._aside: list[Source] = []
 
     def _called(self, ours: str, theirs: str) -> Source:
         found = [x for x in self._sources if folded(x.name) == folded(theirs)]
@@ -69,8 +67,16 @@ class Catalogue:
         shared = sum(folded(x.name) == folded(source.name) for x in self._sources) > 1
         return source.file.name if shared and source.file else source.name
 
+    def add(self, sources: Sequence[Source]) -> None:
+        """Tables that were found to stand beside another."""
+        new = [x for x in sources if x.name not in (known.name for known in self._sources)]
+        self._sources, self.unused = [*self._sources, *new], [*self.unused, *new]
+
     def use(self, source: Source) -> None:
         self.unused = [x for x in self.unused if x is not source]
+
+    def all_input(self) -> list[Source]:
+        return [x for x in self._sources if x.file not in self._results and not _is_help(x)]
 
     def others(self) -> list[Source]:
         """The unused tables that may hold input."""
@@ -78,12 +84,17 @@ class Catalogue:
 
     def is_spare(self, source: Source) -> bool:
         """Whether it is read only if `--map` asks for it."""
-        return source.spare or source.file in self._copies or source in self._mapped.values()
+        given = any(
+            folded(self.told.get(role, "")) in map(folded, _names(source)) for role in TABLES
+        )
+        return source.spare or source in self._aside or given
 
     def likely(self, role: str) -> list[Source]:
         """The table that `--map` gives, or those whose names suit best."""
         if role in self.told:
-            return [self._mapped[role]] if self.told[role] else []
+            return [self._called(role, self.told[role])] if self.told[role] else []
+        if role in PLACES and (own := [x for x in self._sources if closeness(role, x) == 0]):
+            return own  # Even if it plays another role too.
         return sheets_for(role, [x for x in self.others() if not self.is_spare(x)])
 
     def is_named(self, role: str, source: Source) -> bool:
@@ -93,7 +104,7 @@ class Catalogue:
     def places(self, role: str) -> list[Source]:
         """The table of sites or of customers. There are several if their names suit equally."""
         free = [x for x in self.others() if not self.is_spare(x) and not x.hidden]
-        other = self.likely("customers") if role == "sites" else []
+        other = sheets_for("customers", free) if role == "sites" else []
         found = self.likely(role)
         if not found and role not in self.told:
             found = [x for x in free if x not in other and _has_headers_of(role, x)]
@@ -101,13 +112,22 @@ class Catalogue:
             raise self._missing(role)
         return found
 
-    def set_copies_aside(self) -> None:
-        """A workbook that has other sites and customers is another version of the whole input."""
-        files = [
-            {x.file for x in self.unused if closeness(role, x) and x.aliases} for role in PLACES
+    def set_workbooks_aside(self) -> None:
+        """Those that only lie beside the input, once its sites and customers are known.
+
+        One that has other sites and customers is another version of the whole. Beside CSV files,
+        one counts only under the very name of a table.
+        """
+        used = [source for source in self._sources if source not in self.unused]
+        books = [source for source in self.unused if source.aliases]
+        files = [{x.file for x in books if closeness(role, x)} for role in PLACES]
+        copies = files[0] & files[1] - {source.file for source in used}
+        loose = all(not x.aliases for x in used if not _is_help(x))
+        self._aside = [
+            x
+            for x in books
+            if x.file in copies or (loose and TABLES.keys().isdisjoint(map(key, x.aliases)))
         ]
-        used = {source.file for source in self._sources if source not in self.unused}
-        self._copies = files[0] & files[1] - used
 
     def _missing(self, role: str) -> InputError:
         for source in sheets_for(role, [x for x in self.unused if x.spare]):
@@ -116,8 +136,9 @@ class Catalogue:
         wanted = f"table {role!r}"
         if self._path is not None:
             wanted = f"{role}.csv" if self._path.is_dir() else f"sheet {role!r}"
-        busy = [x for other in TABLES if other != role for x in self.likely(other)]
-        free = [x for x in self.others() if x not in busy]
+        busy = [x for other in TABLES if other != role for x in sheets_for(other, self.others())]
+        free = [x for x in self.others() if x not in busy and not self.is_spare(x)]
+        free += [x for x in self.all_input() if x not in self.unused]  # One table may be both.
         return InputError(
             f"{self.where} has no {wanted}; its other tables: {quoted(names, 20) or 'none'}. "
             f"Say which holds the {role}: {offer(role, map(self.spelt, free), 'TABLE')}"
@@ -131,6 +152,11 @@ class Catalogue:
         )
 
 
+def _is_help(source: Source) -> bool:
+    """A template comes with a table of help."""
+    return "help" in (source.name, *source.aliases[:1])
+
+
 def _names(source: Source) -> list[str]:
     return [source.name, *source.aliases, *([source.file.name] if source.file else [])]
 
@@ -141,7 +167,7 @@ def is_array(source: Source) -> bool:
 
 
 def headings_of(source: Source) -> list[str]:
-    """None if it cannot be read, which is no fault in a table that nobody needs."""
+    """Empty if it cannot be read, which is no fault in a table that nobody needs."""
     with contextlib.suppress(InputError):
         return [] if is_array(source) else list(map(clean, find_header(source, ()).cells))
     return []
@@ -155,13 +181,11 @@ def words_of(source: Source) -> set[str]:
     return set()
 
 
-def _is_a_design(source: Source) -> bool:
-    """Whether `solve --output` wrote it."""
-    return (
-        source.file is not None
-        and headings_of(source)[: len(_DESIGN)] == _DESIGN
-        and closeness("costs", source) != 0
-    )
+def is_a_result(source: Source) -> bool:
+    """Whether it is a file that `--output` wrote, or that file's first sheet."""
+    headings = headings_of(source) if source.file else []
+    ours = headings[: len(_DESIGN)] == _DESIGN or headings[1 : len(_SWEEP) + 1] == _SWEEP
+    return ours and source.name not in TABLES
 
 
 def _has_headers_of(role: str, source: Source) -> bool:

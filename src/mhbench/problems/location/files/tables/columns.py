@@ -9,10 +9,13 @@ from mhbench.core.errors import InputError
 from mhbench.problems.location.files.tables.limits import as_a_limit
 from mhbench.problems.location.files.tables.mapping import offer, quoted
 from mhbench.problems.location.files.tables.units import is_length, units_in, without_units
-from mhbench.problems.location.files.tables.vocabulary import names_of
+from mhbench.problems.location.files.tables.vocabulary import VAGUE, names_of
 from mhbench.reading.headers import exactly, key
 from mhbench.reading.numerals import is_numeral
 from mhbench.reading.sheets import Sheet
+
+_NO_HEADING = re.compile(r"|#|index|Unnamed: \d+")
+_AMOUNT = re.compile(r"\W{0,3}\d[\d.,' ]*\D{0,8}")
 
 
 class Candidate(NamedTuple):
@@ -23,6 +26,21 @@ class Candidate(NamedTuple):
     theirs: str
     """What `--map` would call it."""
     numeric: bool
+
+
+def counts(cells: Sequence[str]) -> bool:
+    return any(list(cells) == [str(k + start) for k in range(len(cells))] for start in (0, 1))
+
+
+def is_row_counter(heading: str, cells: Sequence[str]) -> bool:
+    """Whether it is the index that pandas and R write before a table's own columns."""
+    return bool(_NO_HEADING.fullmatch(heading)) and all(cell.isdigit() for cell in cells)
+
+
+def is_numeric(heading: str, cells: Sequence[str]) -> bool:
+    """Whether it holds amounts, even in a form that cannot be read, such as `120k`."""
+    amounts = sum(is_numeral(cell) or bool(_AMOUNT.fullmatch(cell)) for cell in cells)
+    return 2 * amounts > len(cells) and not (is_row_counter(heading, cells) and counts(cells))
 
 
 def spelt(sheet: Sheet, index: int) -> str:
@@ -75,27 +93,28 @@ def by_header(sheet: Sheet, column: str, taken: Collection[int] = ()) -> list[in
 
 def by_header_and_unit(sheet: Sheet, column: str, taken: Collection[int] = ()) -> list[int]:
     """Those with a usual name and a unit that suits it, such as `fixed_cost_usd`."""
-    names, found = set(map(key, names_of(column))), []
-    for index in (x for x in sheet.indices() if x not in taken):
-        heading = sheet.heading(index)
-        units = units_in(heading)
-        unsuited = column != "distance" and is_length(heading)
-        unsuited |= column == "fixed_cost" and bool(units.per or units.amount)
-        found += [index] * (without_units(heading) in names and not unsuited)
-    return found
+    names = set(map(key, names_of(column))) - set(map(key, VAGUE.get(column, ())))
+    headings = {index: sheet.heading(index) for index in sheet.indices() if index not in taken}
+    return [at for at, x in headings.items() if without_units(x) in names and _suits(column, x)]
+
+
+def _suits(column: str, heading: str) -> bool:
+    units = units_in(heading)
+    if column == "fixed_cost" and units.amount:
+        return False
+    if column in ("fixed_cost", "demand", "capacity") and units.per:
+        return False
+    return column == "distance" or not is_length(heading)
 
 
 def unread(sheet: Sheet, prefix: str = "") -> list[Candidate]:
     """`prefix` goes before each column's name in `--map`, if it needs its table's."""
-    return [
-        Candidate(
-            sheet.heading(index) if index < len(sheet.header) else "",
-            sheet.source.name,
-            prefix + spelt(sheet, index),
-            2 * sum(map(is_numeral, cells)) > len(cells),
-        )
-        for index, cells in sheet.unused().items()
-    ]
+    found = []
+    for index, cells in sheet.unused().items():
+        heading = sheet.heading(index) if index < len(sheet.header) else ""
+        theirs = prefix + spelt(sheet, index)
+        found.append(Candidate(heading, sheet.source.name, theirs, is_numeric(heading, cells)))
+    return found
 
 
 def likeliest_first(column: str, candidates: Sequence[Candidate]) -> list[Candidate]:

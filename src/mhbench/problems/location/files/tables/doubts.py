@@ -5,8 +5,8 @@ warning, since the default may well be meant.
 """
 
 import contextlib
-import re
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -15,26 +15,15 @@ from mhbench.core.notes import warning
 from mhbench.problems.location.files.tables import columns
 from mhbench.problems.location.files.tables.catalogue import Catalogue, headings_of, words_of
 from mhbench.problems.location.files.tables.columns import Candidate, described
-from mhbench.problems.location.files.tables.limits import limit_in
 from mhbench.problems.location.files.tables.mapping import offer, quoted
 from mhbench.problems.location.files.tables.places import Places
 from mhbench.problems.location.files.tables.transport import Transport
 from mhbench.problems.location.files.tables.units import is_length, is_no_cost, is_priced, units_in
-from mhbench.problems.location.files.tables.vocabulary import closeness, words_in
-from mhbench.reading.headers import key
+from mhbench.problems.location.files.tables.vocabulary import closeness, mentions, says, words_in
 from mhbench.reading.workbook import Source
 
 _FIXED = r"\b(fixed|fixedcosts?|(opening|setup|set up) (cost|charge|fee)s?|rent|rental|lease)\b"
-_LOOK_ALIKES = {
-    "handling_cost": r"\b(handling|variable|var|throughput) (cost|fee|rate|charge)|^handling$",
-    "current_site": r"\b(current|existing|today|todays|baseline|assigned|served by)\b",
-    "unserved_cost": r"\b(unserved|unmet|penalty|lost sales?|shortage|shortfall)\b",
-}
 _OR_NONE = "If there is none, put nothing after the = sign. Otherwise"
-
-
-def _says(pattern: str, heading: str) -> bool:
-    return re.search(pattern, " ".join(words_in(heading))) is not None
 
 
 def _theirs(candidates: Sequence[Candidate]) -> list[str]:
@@ -42,44 +31,70 @@ def _theirs(candidates: Sequence[Candidate]) -> list[str]:
 
 
 def on_fixed_costs(sites: Places, catalogue: Catalogue) -> Iterator[str]:
-    if (column := sites.found.get("fixed_cost")) is not None:
-        units = units_in(column.heading)
-        said = f"{column.heading!r} in {column.sheet.source.name} is a cost per {units.per}"
-        if units.per_amount and "fixed_cost" not in sites.told:
-            raise InputError(
-                f"{column.sheet.where_header}: {column.heading!r} is a cost per {units.per}, where "
-                "a fixed cost is wanted. If it is one all the same, map sites.fixed_cost to it. To "
-                "pay it on each unit served: " + offer("sites.handling_cost", [column.heading])
-            )
-        if units.per:
-            yield warning(f"{said}, but is paid once for each open site")
-        return
-    yield "fixed costs: none are given, so each is 0"
+    column = sites.found.get("fixed_cost")
+    if column is None:
+        yield "fixed costs: none are given, so each is 0"
+    elif (units := units_in(column.heading)).per_amount and "fixed_cost" not in sites.told:
+        raise InputError(
+            f"{column.sheet.where_header}: {column.heading!r} is a cost per {units.per}, where "
+            "a fixed cost is wanted. If it is one all the same, map sites.fixed_cost to it. To "
+            "pay it on each unit served: " + offer("sites.handling_cost", [column.heading])
+        )
+    elif units.per:
+        yield warning(
+            f"{column.heading!r} in {column.sheet.source.name} is a cost per {units.per}, but is "
+            "paid once for each open site"
+        )
     if "fixed_cost" in sites.told:
         return
-    found = [x for x in sites.candidates() if not units_in(x.heading).per_amount]
-    plain = [x for x in sites.unread() if _says(_FIXED, x.heading) and not units_in(x.heading).per]
-    if current := [x for x in plain if x.table in sites.trusted_tables() and x.numeric]:
-        raise InputError(
-            f"{sites.sheet.title} has no column 'fixed_cost', but {described(current)} looks like "
-            f"it. {_OR_NONE}: {offer('sites.fixed_cost', _theirs(current))}"
+    plain = [x for x in sites.unread(rivals_too=False) if _is_fixed(x)]
+    if column is None:
+        yield from _on_no_fixed_costs(sites, catalogue, plain)
+    elif plain:
+        yield warning(
+            f"{column.heading!r} is read as the fixed cost, and {described(plain)} is not counted; "
+            f"to use it instead, give {offer('sites.fixed_cost', _theirs(plain))}"
         )
-    if found := list(dict.fromkeys([*plain, *columns.likeliest_first("fixed_cost", found)])):
+
+
+def _is_fixed(candidate: Candidate) -> bool:
+    return (
+        candidate.numeric
+        and says(_FIXED, candidate.heading)
+        and not units_in(candidate.heading).per
+    )
+
+
+def _on_no_fixed_costs(
+    sites: Places, catalogue: Catalogue, plain: list[Candidate]
+) -> Iterator[str]:
+    if sure := [x for x in plain if x.table in sites.certain_tables()]:
+        raise InputError(
+            f"{sites.sheet.title} has no column 'fixed_cost', but {described(sure)} looks like "
+            f"it. {_OR_NONE}: {offer('sites.fixed_cost', _theirs(sure))}"
+        )
+    found = [x for x in sites.candidates() if not units_in(x.heading).per_amount]
+    found = [*filter(_is_fixed, sites.unread()), *columns.likeliest_first("fixed_cost", found)]
+    if found:
         yield warning(
             f"fixed costs are taken as 0, but {described(found)} went unused; if they are there, "
             f"give {offer('sites.fixed_cost', _theirs(found))}"
         )
-    elif tables := [x.name for x in catalogue.others() if _may_hold_fixed_costs(x, sites)]:
+    elif tables := [
+        x.name for x in catalogue.all_input() if _may_hold_fixed_costs(x, sites, catalogue)
+    ]:
         yield warning(
-            f"fixed costs are taken as 0, but {quoted(tables)} went unused; if they are there, "
-            f"give that table a row for each site, and then {offer('sites.fixed_cost', ())}"
+            f"fixed costs are taken as 0, but they may be in {quoted(tables)}; if so, give them a "
+            f"table with a row for each site, and then {offer('sites.fixed_cost', ())}"
         )
 
 
-def _may_hold_fixed_costs(source: Source, sites: Places) -> bool:
+def _may_hold_fixed_costs(source: Source, sites: Places, catalogue: Catalogue) -> bool:
     words = words_of(source)
-    named = any(_says(_FIXED, text) for text in (source.name, *words))
-    return named or sites.names.among(words) >= min(2, len(sites.names.shown))
+    if any(says(_FIXED, text) and not units_in(text).per for text in (source.name, *words)):
+        return source is not sites.sheet.source
+    several = sites.names.among(words) >= min(2, len(sites.names.shown))
+    return several and sites.names.best_for(words).worded and source in catalogue.unused
 
 
 def on_demand(customers: Places) -> Iterator[str]:
@@ -100,15 +115,10 @@ def on_pairings(
     default = "straight lines" if no_distances else "distances"
     if no_costs and not catalogue.told.keys() & {"costs", "costs.cost", "distances.cost"}:
         yield from _on_other_columns(transport)
-    for source in catalogue.others() if roles else ():
-        words = words_of(source)
-        named = [role for role in roles if closeness(role, source) is not None]
-        paired = all(names.among(words) for names in transport.ends.values())
-        if not (named or paired) or (role := _likelier(roles, named, source)) in catalogue.told:
-            continue
+    for source, role in _suspects(transport, catalogue, roles):
         option = offer(role, [catalogue.spelt(source)])
         asked = transport.rated or source.hidden or catalogue.is_spare(source)
-        if no_costs and paired and not asked and _is_complete(transport, source, no_distances):
+        if no_costs and not asked and _is_complete(transport, source, no_distances):
             raise InputError(
                 f"{source.title} has a number for each site and customer: name it 'costs' or "
                 f"'distances', or give --rate to use {default}, or say what it is: {option}"
@@ -117,6 +127,75 @@ def on_pairings(
             f"{default} stand in for the {role}, but {source.name!r} went unused; if it holds "
             f"them, give {option}"
         )
+
+
+def ask_for_pairings(transport: Transport, catalogue: Catalogue) -> None:
+    """For where positions are needed and missing. It is likelier that a table was overlooked."""
+    roles = ["distances"] if transport.basis else ["costs", "distances"]
+    for source, role in _suspects(transport, catalogue, roles):
+        raise InputError(
+            f"{catalogue.where} has no table of {role}, and no positions to work them out from. "
+            f"If {source.name!r} holds them, give {offer(role, [catalogue.spelt(source)])}"
+        )
+
+
+def _suspects(
+    transport: Transport, catalogue: Catalogue, roles: list[str]
+) -> Iterator[tuple[Source, str]]:
+    """The unused tables that could play one of the roles, each with its likelier one."""
+    for source in catalogue.others() if roles else ():
+        named = [role for role in roles if closeness(role, source) is not None]
+        role = _likelier(roles, named, source)
+        if role not in catalogue.told and (named or _names_both(transport, source)):
+            yield source, role
+
+
+def _names_both(transport: Transport, source: Source) -> bool:
+    words, ends = words_of(source), transport.ends.values()
+    if not all(names.among(words) for names in ends):
+        return False
+    if any(names.best_for(words).worded for names in ends):
+        return True
+    # Any table of numbers has some of the ids. One of pairings has enough cells for them.
+    sites, customers = (len(names.shown) for names in ends)
+    headings = headings_of(source)
+    across = any(names.among(headings) >= min(sites, customers) for names in ends)
+    headed = all(mentions(kind, " ".join(headings)) for kind in transport.ends)
+    return across or headed or _has_more_rows(source, min(sites, 2) * customers)
+
+
+def _has_more_rows(source: Source, least: int) -> bool:
+    with contextlib.suppress(InputError):
+        return sum(1 for _ in islice(source.rows(","), least + 1)) > least
+    return False
+
+
+def on_costs_among_places(places: Places, opposite: Places) -> Iterator[str]:
+    """For where there is no table of costs, and columns of the sites or customers may hold them."""
+    names = opposite.names.labels[0]
+    found = [
+        x
+        for x in places.unread(rivals_too=False)
+        if x.numeric and names.worded and names.among([x.heading, *words_in(x.heading)])
+    ]
+    if len(found) >= len(names.names):
+        yield warning(
+            f"distances stand in for the costs, but {described(found)} went unused; if they are "
+            f"the costs, under the {opposite.kind}s' own names, give "
+            + offer("costs", [found[0].table])
+        )
+
+
+def on_one_table(sites: Places, customers: Places) -> Iterator[str]:
+    """For where one table is both, and a column may say which rows are which."""
+    if sites.sheet.source is customers.sheet.source and sites.names.shown == customers.names.shown:
+        for at, cells in sites.sheet.unused().items():
+            kinds = {x for x in cells if mentions("site", x) or mentions("customer", x)}
+            if kinds and 1 < len(set(cells)) < len(cells):
+                yield warning(
+                    f"every row of {sites.sheet.source.name} is both a site and a customer, "
+                    f"whatever {columns.spelt(sites.sheet, at)!r} says; give each kind a table"
+                )
 
 
 def _on_other_columns(transport: Transport) -> Iterator[str]:
@@ -157,48 +236,3 @@ def _is_complete(transport: Transport, source: Source, any_measure: bool) -> boo
             if telling and choice and listed.any(axis=0).all():
                 return True
     return False
-
-
-def on_look_alikes(places: Places, optional: Sequence[str]) -> Iterator[str]:
-    """Columns that were not read, and seem to be one of the `optional` ones."""
-    unread = [x for x in places.unread() if x.table in places.trusted_tables()]
-    for ours in (x for x in optional if x not in places.found and x not in places.told):
-        if found := [x for x in unread if _looks_like(ours, x)]:
-            yield warning(
-                f"{described(found)} is not counted; if it is the {ours}, give "
-                + offer(f"{places.role}.{ours}", _theirs(found))
-            )
-
-
-def on_unjoined(places: Places, optional: Sequence[str], catalogue: Catalogue) -> Iterator[str]:
-    """Tables that have one of the `optional` columns, but no row for each place."""
-    joined = places.joined_sources()
-    free = [x for x in catalogue.others() if not (x.hidden or catalogue.is_spare(x) or x in joined)]
-    for ours in (x for x in optional if x not in places.found and x not in places.told):
-        for source in free:
-            if key(ours) in {key(x).removesuffix("s") for x in (source.name, *words_of(source))}:
-                yield warning(
-                    f"{source.name!r} has {ours}, but is not counted, since it does not have one "
-                    f"header and then one row for each {places.kind}"
-                )
-
-
-def _looks_like(ours: str, candidate: Candidate) -> bool:
-    heading = candidate.heading
-    by_unit = is_priced(heading) and units_in(heading).per_amount
-    if ours == "handling_cost" and by_unit and not _says("holding|inbound|storage", heading):
-        return candidate.numeric
-    return candidate.numeric == (ours != "current_site") and _says(_LOOK_ALIKES[ours], heading)
-
-
-def on_limits(unread: Sequence[Candidate], tables: Sequence[Source]) -> Iterator[str]:
-    found: dict[str, list[str]] = {}
-    named = [(x.heading, f"{x.heading!r} in {x.table}") for x in unread]
-    for heading, shown in [*named, *((x.name, f"the table {x.name!r}") for x in tables)]:
-        if limit := limit_in(heading):
-            found.setdefault(limit, []).append(shown)
-    for limit, names in found.items():
-        yield warning(
-            f"{names[0]} looks like {limit}, which the models leave out; the design takes no "
-            "account of it"
-        )

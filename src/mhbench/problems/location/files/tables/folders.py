@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mhbench.core.errors import InputError
 from mhbench.problems.location.files.number_file import read_header
-from mhbench.problems.location.files.tables.catalogue import PLACES
+from mhbench.problems.location.files.tables.catalogue import PLACES, is_a_result
 from mhbench.problems.location.files.tables.vocabulary import sheets_for
 from mhbench.problems.location.instance import MOST_PAIRS
 from mhbench.reading.workbook import CSV_FILES, WORKBOOKS, Source, files_in, read_csv, tables_of
@@ -16,7 +16,7 @@ def instances_among(folder: Path, entries: Sequence[Path]) -> Sequence[Path]:
     """`entries` are all that it holds, but for CSV files and what is never an instance."""
     books = {x: tables_of(x, 2 * MOST_PAIRS) for x in entries if x.suffix.lower() in WORKBOOKS}
     titles = {x: [sheet.aliases[0] for sheet in sheets] for x, sheets in books.items()}
-    results = [x for x in books if {"Assignments", "Proof"} <= set(titles[x])]
+    results = [x for x, sheets in books.items() if any(map(is_a_result, sheets[:1]))]
     # Workbooks in another language are whole networks if they have the same several sheets.
     whole = [
         x

@@ -1,13 +1,15 @@
 """Pairings as a grid, with a row for each site or for each customer."""
 
-import itertools
 import re
+from collections.abc import Mapping
 
 import numpy as np
 
 from mhbench.core.errors import InputError
 from mhbench.core.notes import warning
-from mhbench.problems.location.files.tables.names import Labels, check_names
+from mhbench.problems.location.files.tables.catalogue import headings_of, is_array
+from mhbench.problems.location.files.tables.columns import the_mapped
+from mhbench.problems.location.files.tables.names import NAMES_WITHIN, Labels, check_names
 from mhbench.problems.location.files.tables.pairs import (
     OPPOSITE,
     Ends,
@@ -23,7 +25,6 @@ _SIDES = {"site": (*NOUNS["site"], "facilities", "from"), "customer": (*NOUNS["c
 _CORNER = re.compile(
     "|".join(f"(?P<{k}>\\b(?:{'|'.join(v)})s?\\b)" for k, v in _SIDES.items()), re.I
 )
-_NAMES_WITHIN = 10
 
 
 def side_in(heading: str) -> str | None:
@@ -33,14 +34,23 @@ def side_in(heading: str) -> str | None:
 
 
 class GridReader:
-    def __init__(self, ends: Ends, mark: str | None, rows: str | None) -> None:
-        self._ends, self._mark = ends, mark
+    def __init__(
+        self, ends: Ends, mark: str | None, role: str, told: Mapping[str, str], rows: str | None
+    ) -> None:
+        """`told` has what `--map` says of this table's columns, and `rows` is `--cost-rows`."""
+        self._ends, self._mark, self._role, self._told = ends, mark, role, told
+        rows = next((kind + "s" for kind in ends if told.get(kind)), rows)
         self._kinds = [kind for kind in ("customer", "site") if rows in (None, kind + "s")]
 
-    def read(self, source: Source, measure: str) -> Pairs:
-        found, faults = {}, []
+    def read(self, source: Source) -> Pairs:
+        measure = self._role[:-1]
+        if is_array(source):
+            return self._array(source, measure)
+        found, faults, headings = {}, [], headings_of(source)
         for kind in self._kinds:
-            for across in self._ends[OPPOSITE[kind]].labels:
+            names = self._ends[OPPOSITE[kind]]
+            spares = [] if any(x.among(headings) for x in names.labels) else names.spares
+            for across in (*names.labels, *spares):
                 try:
                     sheet = Sheet(source, [[name] for name in across.names], self._mark, exact=True)
                 except InputError as error:
@@ -57,11 +67,9 @@ class GridReader:
         return self._either(source, found, measure)
 
     def _names_rows(self, sheet: Sheet, kind: str) -> bool:
-        return any(
-            self._ends[kind].among(sheet.texts(at)) for at in sheet.indices()[:_NAMES_WITHIN]
-        )
+        return any(map(self._ends[kind].among, sheet.first_columns(NAMES_WITHIN).values()))
 
-    def array(self, source: Source, measure: str) -> Pairs:
+    def _array(self, source: Source, measure: str) -> Pairs:
         table, shape = source.content, tuple(len(each.shown) for each in self._ends.values())
         found = {
             kind: Pairs({measure: np.ascontiguousarray(turned)}, f"a row for each {kind}")
@@ -93,14 +101,12 @@ class GridReader:
 
     def _grid(self, sheet: Sheet, kind: str, across: Labels, measure: str) -> Pairs:
         taken = {sheet.index(name) for name in across.names}
-        free = [index for index in sheet.indices() if index not in taken][:_NAMES_WITHIN]
-        if not free:
+        if not (texts := sheet.first_columns(NAMES_WITHIN, without=taken)):
             raise InputError(f"{sheet.title}: missing a column of {kind} names")
-        texts = {index: sheet.texts(index) for index in free}
-        label, down = max(
-            itertools.product(free, self._ends[kind].labels),
-            key=lambda pair: pair[1].among(texts[pair[0]]),
-        )
+        if theirs := self._told.get(kind):
+            label = the_mapped(sheet, f"{self._role}.{kind}", theirs)
+            texts = {label: sheet.texts(label)}
+        label, down = self._ends[kind].match(sheet, texts)
         names = texts[label]
         check_names(sheet, names, kind)
         places = list(map(down.place, names))

@@ -1,63 +1,82 @@
 """Tables that hold more columns of the sites or the customers."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from mhbench.core.errors import InputError
 from mhbench.core.notes import warning
-from mhbench.problems.location.files.tables.catalogue import words_of
+from mhbench.problems.location.files.tables.catalogue import headings_of, words_of
 from mhbench.problems.location.files.tables.mapping import quoted
-from mhbench.problems.location.files.tables.names import Names
+from mhbench.problems.location.files.tables.names import NAMES_WITHIN, Labels, Names
 from mhbench.problems.location.files.tables.vocabulary import mentions
 from mhbench.problems.location.instance import Array
-from mhbench.reading.numerals import is_numeral
+from mhbench.reading.headers import find_header
 from mhbench.reading.sheets import Sheet
 from mhbench.reading.workbook import Source, clean
-
-_NAMES_WITHIN = 12
-"""The names are looked for in so many columns, from the left."""
 
 
 class Joined(NamedTuple):
     sheet: Sheet
     rows: Array
-    """Each place's row of data, or -1 if it has none."""
+    """Each place's first row of data, or -1 if it has none."""
     label: int | None = None
     """The column of names. The main table has none here."""
-    automatic: bool = False
-    """Whether its columns are read with no `--map`."""
+    labels: Labels | None = None
+    places: Array | None = None
+    """Each row's place, if a place has several rows, as in a table of pairings."""
+    rival: bool = False
+    """Whether it is an old copy or a spare, whose columns are read only with `--map`."""
+    certain: bool = True
+    """Whether it is surely about these places. Many things are numbered from 1."""
     remark: str = ""
 
 
-def join(source: Source, own: Names, opposite: Names, decimal: str | None) -> Joined | None:
-    """The table, if some column names these places, each at most once."""
+def join(
+    source: Source, own: Names, opposite: Names, decimal: str | None, wanted: Callable[[str], bool]
+) -> Joined | None:
+    """The table, if some column names these places. `wanted` knows the headers of their columns."""
     if not own.among(words_of(source)):
         return None
     try:
+        if _repeats(source, own) and not any(map(wanted, headings_of(source))):
+            return None
         sheet = Sheet(source, (), decimal)
     except InputError:
         return None
-    texts: dict[int, list[str]] = {at: [] for at in sheet.indices()[:_NAMES_WITHIN]}
-    for _, cells in sheet.rows():
-        for at, column in texts.items():
-            column.append(clean(cells[at]))
-    label = max(texts, key=lambda at: own.among(texts[at]))
-    names, labels = texts[label], own.best_for(texts[label])
-    places = list(map(labels.place, names))
-    known = [place for place in places if place >= 0]
-    strangers = [name for name, place in zip(names, places, strict=True) if place < 0]
-    most = 2 * len(known) >= len(labels.names) or not strangers
-    if not known or not most or len(set(known)) < len(known):
+    texts = sheet.first_columns(NAMES_WITHIN)
+    label, labels = own.match(sheet, texts)
+    names, places = texts[label], np.array(list(map(labels.place, texts[label])))
+    strangers = list(dict.fromkeys(x for x, place in zip(names, places, strict=True) if place < 0))
+    known, first = np.unique(places[places >= 0], return_index=True)
+    if not len(known) or (strangers and 2 * len(known) < len(labels.names)):
         return None
-    # Sites and customers may both be numbered from 1.
     about = f"{source.name} {sheet.heading(label)}"
-    theirs = mentions(opposite.kind, about) or (strangers and all(map(is_numeral, names)))
-    if theirs and opposite.among(names) >= len(known) and not mentions(own.kind, about):
+    ours = mentions(own.kind, about)
+    if mentions(opposite.kind, about) and not ours and opposite.among(names) >= len(known):
         return None
-    sheet.skip(row for row, place in enumerate(places) if place < 0)
+    sheet.skip(np.flatnonzero(places < 0).tolist())
     rows = np.full(len(labels.names), -1)
-    rows[known] = range(len(known))
-    remark = f"not used: the rows of {quoted(strangers)} in {source.name}" * bool(strangers)
-    doubtful = strangers and len(known) < len(rows)  # Those may be the missing ones, misspelt.
-    return Joined(sheet, rows, label, remark=warning(remark) if doubtful else remark)
+    rows[known] = first
+    remark = ""
+    if len(strangers) > opposite.among(strangers):
+        remark = f"not used: the rows of {quoted(strangers)} in {source.name}"
+        # They may be the missing places, misspelt.
+        remark = warning(remark) if len(known) < len(rows) else remark
+    several = places[places >= 0] if len(sheet) > len(known) else None
+    return Joined(sheet, rows, label, labels, several, certain=ours or labels.worded, remark=remark)
+
+
+def _repeats(source: Source, own: Names) -> bool:
+    """Whether the first rows show that no column names each place once."""
+    header = find_header(source, ())
+    rows = [
+        cells for number, cells in dict(source.heads())[header.delimiter] if number > header.number
+    ]
+    for at in range(min(NAMES_WITHIN, len(header.cells))):
+        names = [clean(cells[at]) for cells in rows if at < len(cells)]
+        labels = own.best_for(names)
+        if 0 < labels.among(names) == sum(labels.place(name) >= 0 for name in names):
+            return False
+    return True

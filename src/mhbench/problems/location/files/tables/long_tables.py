@@ -13,7 +13,7 @@ from mhbench.problems.location.files.tables import columns
 from mhbench.problems.location.files.tables.grids import side_in
 from mhbench.problems.location.files.tables.limits import as_a_limit
 from mhbench.problems.location.files.tables.mapping import offer, quoted
-from mhbench.problems.location.files.tables.names import Labels
+from mhbench.problems.location.files.tables.names import WIDEST, Labels
 from mhbench.problems.location.files.tables.pairs import (
     MEASURES,
     OPPOSITE,
@@ -34,9 +34,6 @@ from mhbench.reading.headers import MissingColumn
 from mhbench.reading.numerals import is_numeral
 from mhbench.reading.sheets import Sheet
 from mhbench.reading.workbook import Source, clean
-
-WIDEST = 60
-"""A table with more columns is a grid."""
 
 
 class NoHeader(InputError):
@@ -59,21 +56,25 @@ class LongReader:
         """`told` has what `--map` says of this table's columns."""
         self._ends, self._mark, self._role, self._told = ends, mark, role, told
 
-    def read(self, source: Source) -> Pairs | None:
-        """None if it has no column of sites and another of customers."""
+    def read(self, source: Source, named: bool) -> Pairs | None:
+        """None if it has no column of sites and another of customers.
+
+        In a table that is `named` for its role, a lone column of numbers needs no known header.
+        """
         sheet = self._open(source)
-        if not (ways := self.ways_round(sheet)):
+        if not (ways := self._ways_round(sheet)):
             return None
         first = [sheet.heading(end.at) for end in ways[0]]
-        named = all(end.labels.place(x) >= 0 for end, x in zip(ways[0], first, strict=True))
-        if named and any(is_numeral(sheet.heading(at)) for at in sheet.indices()):
+        pairing = all(end.labels.place(x) >= 0 for end, x in zip(ways[0], first, strict=True))
+        if pairing and any(is_numeral(sheet.heading(at)) for at in sheet.indices()):
             raise NoHeader(
                 f"{sheet.where_header}: this is a pairing, and the table has no header; "
                 f"add a first row such as site, customer, {self._role[:-1]}"
             )
-        if not self._told and any(names.among(first) for names in self._ends.values()):
+        numbered = not all(end.labels.worded for end in ways[0])
+        if numbered and not self._told and any(x.among(first) for x in self._ends.values()):
             return None  # A grid's small costs can pass for the numbers of places.
-        measures = self._measures(sheet, {end.at for end in ways[0]})
+        measures = self._measures(sheet, {end.at for end in ways[0]}, named)
         found = [
             self._pairs(self._open(source) if at else sheet, x, measures)
             for at, x in enumerate(ways)
@@ -93,7 +94,7 @@ class LongReader:
             return Sheet(source, [*ends, measures], self._mark)
         return Sheet(source, (), self._mark)
 
-    def ways_round(self, sheet: Sheet) -> list[tuple[_End, _End]]:
+    def _ways_round(self, sheet: Sheet) -> list[tuple[_End, _End]]:
         """The columns of sites and of customers, and the same turned round if that fits as well."""
         if len(sheet.header) > WIDEST:
             return []
@@ -133,7 +134,8 @@ class LongReader:
             for x in map(end, names)
             if x.known and min(x.strangers, len(x.labels.names) / 2) <= x.known
         ]
-        return [x for x in headed if x.known] or fitting or headed
+        worded = [x for x in fitting if x.labels.worded]
+        return [x for x in headed if x.known] or worded or fitting or headed
 
     def _measure(self, sheet: Sheet, measure: str) -> list[int]:
         if theirs := self._told.get(measure):
@@ -142,30 +144,29 @@ class LongReader:
         taken = {at for theirs in self._told.values() for at in columns.mapped(sheet, theirs)}
         return [] if priced or measure in self._told else columns.by_header(sheet, measure, taken)
 
-    def _measures(self, sheet: Sheet, ends: set[int]) -> dict[str, int]:
+    def _measures(self, sheet: Sheet, ends: set[int], named: bool) -> dict[str, int]:
         """By a usual header, or one with a unit, or else as the only other column of numbers."""
         found = {measure: self._measure(sheet, measure) for measure in MEASURES}
         if not any(found.values()):
             found = {x: columns.by_header_and_unit(sheet, x, ends) for x in ("cost", "distance")}
             found = {measure: at for measure, at in found.items() if measure not in self._told}
         if not any(found.values()):
-            found = {self._role[:-1]: [self._only_numbers(sheet, ends)]}
+            found = {self._role[:-1]: [self._only_numbers(sheet, ends, named)]}
         return {
             measure: columns.only(sheet, f"{self._role}.{measure}", indices)
             for measure, indices in found.items()
             if indices
         }
 
-    def _only_numbers(self, sheet: Sheet, ends: set[int]) -> int:
+    def _only_numbers(self, sheet: Sheet, ends: set[int], named: bool) -> int:
         measure, cells = self._role[:-1], sheet.unused()
-        found = [
-            at
-            for at in sheet.indices()
-            if at not in ends and any(map(is_numeral, cells.get(at, ())))
-        ]
+        free = [at for at in sheet.indices() if at not in ends and at in cells]
+        found = [at for at in free if columns.is_numeric(sheet.heading(at), cells[at])]
         headings = list(map(sheet.heading, found))
         if len(found) == 1 and headings[0] and not _is_something_else(headings[0], measure):
-            return found[0]
+            telling = is_priced if measure == "cost" else is_length
+            if named or telling(headings[0]):
+                return found[0]
         theirs = [columns.spelt(sheet, at) for at in found]
         left = f". Not used: {quoted(theirs)}{as_a_limit(headings)}" * bool(found)
         raise InputError(
@@ -220,7 +221,7 @@ class LongReader:
         rows: dict[str, list[int]] = {}
         for row in np.flatnonzero(own < 0).tolist():
             rows.setdefault(names[row], []).append(row)
-        doubt = False
+        doubt, nodes = False, self._ends[OPPOSITE[kind]]
         for name, its in rows.items():
             gaps = [
                 folded(labels.names[x])
@@ -230,7 +231,7 @@ class LongReader:
             alike += [gap for gap in gaps if set(words_in(gap)) <= set(words_in(name))]
             if not name or alike or not listed.any(axis=1).all():
                 raise no_such_place(sheet, its[0], name, kind)
-            doubt |= bool(gaps)
+            doubt |= bool(gaps) and not nodes.among([name])
         return left_out(sheet, list(rows), kind, self._ends, doubt)
 
 

@@ -20,7 +20,11 @@ class Positions(NamedTuple):
     geographic: bool
 
 
-def take_axes(places: Places) -> tuple[str, ...]:
+def has_positions(places: Places) -> bool:
+    return any(all(map(places.column, pair)) for pair in (_FLAT, _GLOBE))
+
+
+def _take_axes(places: Places) -> tuple[str, ...]:
     """The pair of columns that is read, if there is one."""
     pairs = sorted((_FLAT, _GLOBE), key=lambda pair: not any(map(places.told.get, pair)))
     for pair in pairs:
@@ -45,7 +49,7 @@ def read_positions(
             notes.append(f"positions, which only a plot needs, are left out ({error})")
             found.append(None)
             for axis in (*_FLAT, *_GLOBE):
-                places.found.pop(axis, None)
+                places.drop(axis)
     first, second = found
     if first is None or second is None:
         return None
@@ -59,7 +63,7 @@ def read_positions(
 
 
 def _read(places: Places, need: str) -> tuple[Array, bool] | None:
-    if not (axes := take_axes(places)):
+    if not (axes := _take_axes(places)):
         if not need:
             return None
         begun = [pair for pair in (_FLAT, _GLOBE) if any(map(places.column, pair))]
@@ -71,7 +75,7 @@ def _read(places: Places, need: str) -> tuple[Array, bool] | None:
     positions = np.column_stack([places.numbers(axis, least=None) for axis in axes])
     for place in np.flatnonzero((np.abs(positions) > (360, 90)).any(axis=1) & (axes == _GLOBE)):
         raise InputError(
-            f"{places.where('latitude', int(place))}: latitude or longitude is out of range; "
+            f"{places.found['latitude'].where(int(place))}: latitude or longitude is out of range; "
             "are the two swapped?"
         )
     return positions, axes == _GLOBE

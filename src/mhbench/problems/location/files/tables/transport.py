@@ -42,7 +42,7 @@ class Transport:
         notes: list[str],
     ) -> None:
         self._catalogue, self.ends, self._options, self._notes = catalogue, ends, options, notes
-        self._mark, self._grids = mark, GridReader(ends, mark, options.get("cost_rows"))
+        self._mark = mark
         self.rated = bool(options.keys() & {"rate", "unit_rate"})
         self.tables: dict[str, tuple[Source, Pairs]] = {}
         """By measure."""
@@ -65,11 +65,9 @@ class Transport:
                 continue
             try:
                 found.append((source, self.pairs_in(source, role)))
-            except _Unrelated as error:
+            except _Unrelated:
                 if named:
-                    raise InputError(
-                        f"{error}: fill it in, or delete it to use positions"
-                    ) from None
+                    raise
         if len(found) > 1:
             raise catalogue.question(role, [source for source, _ in found])
         if not found and any(self._catalogue.told_of(role).values()):
@@ -80,9 +78,10 @@ class Transport:
             )
         for source, pairs in found:
             catalogue.use(source)
+            catalogue.add(pairs.sheet.neighbours() if pairs.sheet else [])
             pairs.role = role
             for kind, labels in pairs.labels.items():
-                self.ends[kind].referred_to_by(labels)
+                self.ends[kind].referred_to_by(labels, source.name)
             for measure in pairs.values:
                 # A table of distances has the last word on them.
                 if measure == "distance" or not self.basis or role == "costs":
@@ -90,13 +89,14 @@ class Transport:
 
     def pairs_in(self, source: Source, role: str) -> Pairs:
         """A grid holds what its role says. A long table's own headers may say otherwise."""
-        if is_array(source):
-            return self._grids.array(source, role[:-1])
         told = self._catalogue.told_of(role)
-        long = LongReader(self.ends, self._mark, role, told).read
-        ways: list[Callable[[Source], Pairs | None]]
-        ways = [long, partial(self._grids.read, measure=role[:-1])]
-        if any(map(told.get, MEASURES)):
+        grid = GridReader(self.ends, self._mark, role, told, self._options.get("cost_rows")).read
+        if is_array(source):
+            return grid(source)
+        named = self._catalogue.is_named(role, source)
+        long = partial(LongReader(self.ends, self._mark, role, told).read, named=named)
+        ways: list[Callable[[Source], Pairs | None]] = [long, grid]
+        if any(map(told.get, MEASURES)) or all(map(told.get, self.ends)):
             ways = [long]
         elif any(names.among(headings_of(source)) for names in self.ends.values()):
             ways.reverse()
@@ -114,12 +114,15 @@ class Transport:
         words, headings = words_of(source), headings_of(source)
         absent = [kind for kind, names in self.ends.items() if not names.among(words)]
         if words and len(absent) == len(self.ends):
-            return _Unrelated(f"{source.title} matches no names of the sites or customers")
+            return _Unrelated(
+                f"{source.title} matches no names of the sites or customers: fill it in, or delete "
+                "it to use positions"
+            )
         grid = any(names.among(headings) for names in self.ends.values())
         if faults and (grid or not isinstance(faults[0], MissingColumn)):
             return faults[0]
         kind = next(iter(absent), "site")
-        return InputError(
+        return (_Unrelated if absent else InputError)(
             f"{source.title}: neither its header nor a column has the {kind}s' names, such as "
             f"{self.ends[kind].shown[0]!r}. Its headers are {quoted(filter(None, headings), 12)}; "
             f"if one is for the {kind}s, say which: {offer(f'{role}.{kind}', ())}"
@@ -148,7 +151,8 @@ class Transport:
     def heading(self, measure: str) -> str:
         """All that may give the unit of a measure: its table's name and caption, and its header."""
         source, pairs = self.tables[measure]
-        name = " ".join(dict.fromkeys(source.aliases or [source.name]))
+        names = dict.fromkeys(source.aliases or [source.name])
+        name = " ".join(x for x in names if x.casefold() not in _ROLES)
         caption = pairs.sheet.caption() if pairs.sheet else ""
         return " ".join(f"{name} {caption} {pairs.headings.get(measure, '')}".split())
 

@@ -43,11 +43,12 @@ _LENGTHS = _spellings(
 )
 _PER = ("per", "pro", "por", "par", "je")
 _UNIT_WORDS = {*_PERIODS, *_AMOUNTS, *_MONEY, *_LENGTHS, *_PER, "in", "us"}
+_WHOLES = {"lane", "route", "pair", "pairing", "arc", "link", "period", "location", "city", "node"}
 _DISTANCE = ("dist", "distance", "distances")
 _PRICE = re.compile("cost|price|freight|tariff|^rates?$")
-_OTHER_MEASURES = {"time", "duration", "minutes", "hours", "days", "capacity", "volume", "share"}
+_OTHER_MEASURES = {"time", "duration", "minutes", "min", "weight", "capacity", "volume", "share"}
 _OTHER_MEASURES |= {"quantity", "qty", "flow", "demand", "id", "index", "co2", "emissions"}
-_UNIT_PRICE = re.compile(r"unit[\s_]*(cost|price|rate)", re.I)
+_UNIT_PRICE = re.compile(r"unit[\s_]*([a-z]+[\s_])?(cost|price|rate)|variable[\s_]*cost", re.I)
 
 _FOR_A_PERIOD = {
     "demand",
@@ -88,8 +89,9 @@ def units_in(header: str) -> Units:
         word
         for before, link, word in zip(["", *words], words, words[1:], strict=False)
         if link in _PER
-        and (word in _AMOUNTS or word in _LENGTHS or before in _MONEY)
+        and (word in _AMOUNTS or word in _LENGTHS or before in _MONEY or _PRICE.search(before))
         and word not in _PERIODS
+        and word not in _WHOLES
         and not (mentions("site", word) or mentions("customer", word))
     ]
     # Per tonne-kilometre is a price for a distance, first of all.
@@ -109,13 +111,19 @@ def is_length(header: str) -> bool:
     return any(word in _LENGTHS or word in _DISTANCE for word in _words(header))
 
 
+def is_for_a_period(header: str) -> bool:
+    """Whether it is a sum for a year or a month, and no price for each unit."""
+    units = units_in(header)
+    return bool(units.period) and not units.per
+
+
 def is_priced(header: str) -> bool:
     return any(word in _MONEY or _PRICE.search(word) for word in _words(header))
 
 
 def is_other_measure(header: str) -> bool:
     """Whether it names a time, a quantity or such, which a lane has beside its cost and length."""
-    return not _OTHER_MEASURES.isdisjoint(_words(header))
+    return any(x in _OTHER_MEASURES or x in _AMOUNTS or x in _PERIODS for x in _words(header))
 
 
 def is_no_cost(header: str) -> bool:

@@ -59,6 +59,14 @@ COLUMNS = {
     "unit_cost": _words("unit_cost, cost per unit, per unit, unit price, rate"),
     "distance": _words("distance, distances, dist, km, miles, distance km, distance miles"),
 }
+VAGUE = {
+    "fixed_cost": ("cost", "operating cost"),
+    "capacity": ("supply", "cap"),
+    "demand": ("quantity", "qty"),
+}
+"""Usual names that count only as they stand, and only in the main table."""
+OPTIONAL = {"sites": ("handling_cost", "must_open"), "customers": ("current_site", "unserved_cost")}
+"""Columns that change the question, and that no network needs."""
 _SHEETS = {
     "sites": ("sites", "candidate sites", "potential sites", "facilities", "factories", "supply"),
     "customers": ("customers", "demand", "demands"),
@@ -92,6 +100,11 @@ def labels_of(kind: str) -> tuple[str, ...]:
 def words_in(header: str) -> list[str]:
     """In lower case, however they are joined: `fixedCost_EUR` has three."""
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold())
+
+
+def says(pattern: str, header: str) -> bool:
+    """Whether a regular expression is found in its words, with a space between each two."""
+    return re.search(pattern, " ".join(words_in(header))) is not None
 
 
 def mentions(kind: str, text: str) -> bool:
