@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 from statistics import median_low
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 from mhbench.core.errors import InputError
 from mhbench.core.text import folded
@@ -24,6 +25,10 @@ class Header(NamedTuple):
     cells: Sequence[Any]
 
 
+_shapes: WeakKeyDictionary[Source, Header] = WeakKeyDictionary()
+"""Kept, since it is asked for often and a wide table makes it slow to find."""
+
+
 def key(header: Any) -> str:
     """A header without its letter case, spacing, or a unit in brackets."""
     return re.sub(r"[\W_]+", "", re.sub(r"[(\[].*[)\]]\s*$", "", clean(header))).casefold()
@@ -41,7 +46,9 @@ def letters(index: int) -> str:
 def find_header(source: Source, required: Sequence[Sequence[str]], key: Key = key) -> Header:
     """The first row with one name out of each group, or with none the row that looks like one."""
     if not required:
-        return _by_shape(source)
+        if source not in _shapes:
+            _shapes[source] = _by_shape(source)
+        return _shapes[source]
     groups = [{key(name) for name in group} for group in required]
     most, best = -1, None
     for delimiter, rows in source.heads():
@@ -109,10 +116,13 @@ def side_by_side(
     header or the first one, or has rows where this one has none.
     """
     gaps = {at for at, cell in enumerate(header) if not clean(cell)}
-    for _, cells in rows() if len(_blocks(len(header), gaps)) > 1 else ():
+    for _, cells in rows():
         gaps -= {at for at in gaps if clean(cells[at])}
+        if len(_blocks(len(header), gaps)) < 2:
+            return None
     blocks, groups = _blocks(len(header), gaps), [set(map(key, group)) for group in required]
-    fitting = [x for x in blocks if all(any(key(header[at]) in g for at in x) for g in groups)]
+    keys = [{key(header[at]) for at in block} for block in blocks]
+    fitting = [x for x, own in zip(blocks, keys, strict=True) if all(own & g for g in groups)]
     if not fitting or len(blocks) < 2:
         return None
     own = fitting[0]

@@ -2,9 +2,9 @@
 
 import math
 import re
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from itertools import islice, takewhile
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -87,11 +87,9 @@ class Sheet:
             for x in (self._blocks.others if self._blocks else ())
         ]
 
-    def first_columns(self, most: int, without: Container[int] = ()) -> dict[int, list[str]]:
-        """Their texts by index, in one pass."""
-        found: dict[int, list[str]] = {
-            at: [] for at in islice((x for x in self.indices() if x not in without), most)
-        }
+    def texts_of(self, columns: Iterable[int]) -> dict[int, list[str]]:
+        """Several columns, in one pass."""
+        found: dict[int, list[str]] = {at: [] for at in columns}
         for _, cells in self.rows():
             for at, column in found.items():
                 column.append(clean(cells[at]))
@@ -116,7 +114,7 @@ class Sheet:
             if number <= self._top:
                 continue
             if self.source.is_text:
-                if any(map(clean, cells[width:])):
+                if len(cells) > width and any(map(clean, cells[width:])):
                     raise InputError(
                         f"{self.title}, row {number}: {len(cells)} cells under {width} headers; "
                         f"quote any value that contains {self._delimiter!r}"
@@ -173,6 +171,8 @@ class Sheet:
     def unused(self) -> dict[int, list[str]]:
         """The columns that hold something and were not read, each with its first cells."""
         found: dict[int, list[str]] = {}
+        if self.source.is_text and self.source.used.issuperset(self.indices()):
+            return found
         for _, cells in self.rows():
             for at in self._block or range(len(cells)):
                 if at not in self.source.used and (text := clean(cells[at])):
@@ -201,8 +201,8 @@ class Sheet:
         return f"{self.title}, row {self._numbers[row]}"
 
     def texts(self, column: str | int) -> list[str]:
-        index = self.index(column)
-        return [clean(cells[index]) for _, cells in self.rows()]
+        [texts] = self.texts_of([self.index(column)]).values()
+        return texts
 
     def numbers(
         self, columns: Sequence[str | int], blank: float | None = None, least: float | None = 0.0

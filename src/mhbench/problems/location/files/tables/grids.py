@@ -67,7 +67,8 @@ class GridReader:
         return self._either(source, found, measure)
 
     def _names_rows(self, sheet: Sheet, kind: str) -> bool:
-        return any(map(self._ends[kind].among, sheet.first_columns(NAMES_WITHIN).values()))
+        texts = sheet.texts_of(sheet.indices()[:NAMES_WITHIN])
+        return any(map(self._ends[kind].among, texts.values()))
 
     def _array(self, source: Source, measure: str) -> Pairs:
         table, shape = source.content, tuple(len(each.shown) for each in self._ends.values())
@@ -101,7 +102,9 @@ class GridReader:
 
     def _grid(self, sheet: Sheet, kind: str, across: Labels, measure: str) -> Pairs:
         taken = {sheet.index(name) for name in across.names}
-        if not (texts := sheet.first_columns(NAMES_WITHIN, without=taken)):
+        if not (
+            texts := sheet.texts_of([x for x in sheet.indices() if x not in taken][:NAMES_WITHIN])
+        ):
             raise InputError(f"{sheet.title}: missing a column of {kind} names")
         if theirs := self._told.get(kind):
             label = the_mapped(sheet, f"{self._role}.{kind}", theirs)

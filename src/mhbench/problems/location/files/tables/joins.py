@@ -1,6 +1,7 @@
 """Tables that hold more columns of the sites or the customers."""
 
 from collections.abc import Callable
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +46,7 @@ def join(
         sheet = Sheet(source, (), decimal)
     except InputError:
         return None
-    texts = sheet.first_columns(NAMES_WITHIN)
+    texts = sheet.texts_of(sheet.indices()[:NAMES_WITHIN])
     label, labels = own.match(sheet, texts)
     names, places = texts[label], np.array(list(map(labels.place, texts[label])))
     strangers = list(dict.fromkeys(x for x, place in zip(names, places, strict=True) if place < 0))
@@ -69,13 +70,12 @@ def join(
 
 
 def _repeats(source: Source, own: Names) -> bool:
-    """Whether the first rows show that no column names each place once."""
+    """Whether no column names each place at most once. A long table soon shows that."""
     header = find_header(source, ())
-    rows = [
-        cells for number, cells in dict(source.heads())[header.delimiter] if number > header.number
-    ]
+    rows = (cells for number, cells in source.rows(header.delimiter) if number > header.number)
+    first = list(islice(rows, len(own.shown) + 1))
     for at in range(min(NAMES_WITHIN, len(header.cells))):
-        names = [clean(cells[at]) for cells in rows if at < len(cells)]
+        names = [clean(cells[at]) for cells in first if at < len(cells)]
         labels = own.best_for(names)
         if 0 < labels.among(names) == sum(labels.place(name) >= 0 for name in names):
             return False

@@ -175,9 +175,8 @@ class LongReader:
         )
 
     def _pairs(self, sheet: Sheet, way: Sequence[_End], measures: Mapping[str, int]) -> Pairs:
-        texts = {
-            kind: sheet.texts(sheet.use(x.at)) for kind, x in zip(self._ends, way, strict=True)
-        }
+        cells = sheet.texts_of([sheet.use(end.at) for end in way])
+        texts = dict(zip(self._ends, cells.values(), strict=True))
         labels = {kind: end.labels for kind, end in zip(self._ends, way, strict=True)}
         places = {kind: _look_up(labels[kind], texts[kind]) for kind in self._ends}
         remarks = [

@@ -61,7 +61,7 @@ class Names:
         usual = [[at for at in found if at in free] for found in usual]
         known = [columns.only(sheet, ours, found) for found in usual if found and not told]
         known = [columns.the_mapped(sheet, ours, told)] if told else list(dict.fromkeys(known))
-        every = {at: Labels.of(at, sheet.texts(at)) for at in (*known, *free[:WIDEST])}
+        every = {at: Labels.of(at, x) for at, x in sheet.texts_of([*known, *free[:WIDEST]]).items()}
         self.by_content = not known
         """Whether no header or option said which column has the names."""
         first = every[known[0] if known else self._by_content(every.values(), bool(taken))]
