@@ -68,10 +68,10 @@ def questions():
     given = tables(50, 300)
     asked = {
         "None": {},
-        "Ten sites closed": {"close": [f"S{k}" for k in range(10)], "open_sites": 20},
+        "Ten sites closed, 20 open": {"close": [f"S{k}" for k in range(10)], "open_sites": 20},
         "Demand × 1.15": {"scale_demand": 1.15},
         "Unserved demand": {"unserved_cost": 14},
-        "Coverage": {"cover_within": 50, "open_sites": 20},
+        "Coverage, 20 open": {"cover_within": 50, "open_sites": 20},
     }
     for title, options in asked.items():
         row = [title]
