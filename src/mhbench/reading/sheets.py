@@ -19,9 +19,11 @@ from mhbench.reading.workbook import HEAD_ROWS, Row, Source, clean
 
 _SCALED = re.compile(
     r"thousand|million|\b000s?\b|[(\[]\W*(k|m|mn|mio)\s*[$€£]|[$€£]\s*(k|m|mn)\b"
-    r"|(?<![a-z])(k|m|mn|mio)[ _]?(usd|eur|gbp)|(usd|eur|gbp)[ _]?(k|m|mn|mio)(?![a-z0-9])",
+    r"|(?<![a-z])(k|m|mn|mio)[ _]?(usd|eur|gbp)|(usd|eur|gbp)[ _]?(k|m|mn|mio)(?![a-z0-9])"
+    r"|\b(teur|kunits)\b|%",
     re.I,
 )
+_SCALED_IN_TITLE = re.compile(r"\b(thousands?|millions?)\b|['’]000s?\b", re.I)
 _NOTHING = ("n/a", "na", "n.a.", "nan", "none", "null", "x", "no", "inf", "∞", "forbidden")
 
 
@@ -194,6 +196,8 @@ class Sheet:
             for at in self.indices()
             if at in self.source.used and self._key is key and _SCALED.search(self.heading(at))
         ]
+        if said := _SCALED_IN_TITLE.search(self.caption()):
+            notes.append(warning(f"{place} says {said[0]!r}, but is read as it stands, not scaled"))
         return notes + [self._doubt] * bool(self._doubt)
 
     def where(self, row: int) -> str:

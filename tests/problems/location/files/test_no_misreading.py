@@ -4,6 +4,7 @@ import re
 import shlex
 
 import openpyxl
+import pandas as pd
 import pytest
 from conftest import CASES
 
@@ -100,6 +101,7 @@ def test_each_case_gives_its_right_result(case, options, cost, note):
         {"costs": "from,to,cost|A,B,5|B,A,5|P,Q,1|" + LANES},
         {"customers": "name|X|Y", "costs": "site,X,Y|A,1,9|B,8,2"},
         {"sites": "name,rent|A,100|B,110", "handling": "site,cost|A,0|B,1"},
+        {"customers": "name,Product manager,Supplier no|P,Ann,1|Q,Bo,2"},
         {"sites_2019": "name,fixed_cost,handling_cost|A,1,5|B,1,5"},
         {"costs": "von,nach,Kosten|" + LANES},
         {"costs": "Tariffs||nach;von;Kosten|P;A;1,0|Q;A;9|P;B;8|Q;B;2"},
@@ -215,6 +217,14 @@ def test_what_only_could_be_the_missing_thing_gets_a_warning(
         ({"costs": "site,customer,cost per truck|" + LANES}, "says 'per truck'"),
         ({"costs": "km,P,Q,,EUR,P,Q|A,1,9,,A,5,5|B,8,2,,B,5,5"}, "though another has the same headers"),
         ({"sites": "name,rent,capacity,rank|A,100,50,1|B,120,50,2", "costs": "x,P,Q|1,1,9|2,8,2"}, "by their 'rank'"),
+        ({"costs": None, "distances": "site,customer,miles,Cost per mile|A,P,1,2|A,Q,9,2"}, "'Cost per mile' in distances is not used"),
+        ({"costs": None, "distances": PLAIN["costs"], "parameters": "name,value|Rate per km,2"}, "'rate per km' in parameters"),
+        ({"sites": "Costs per year|" + SITES, "customers": "Weekly demand|" + CUSTOMERS}, "the periods disagree"),
+        ({"sites": "Costs in thousands|" + SITES}, "sites says 'thousands'"),
+        ({"customers": "name,demand|A,1|B,2", "costs": "From/To,A,B|A,1,9|B,,0"}, "one way only"),
+        ({"sites": "name,rent,capacity|A,50,9|B,50,9", "customers": "name,demand|A,1|B,2", "costs": "from,to,cost|A,B,5|B,A,5"}, "none may serve itself"),
+        ({"costs": "from,to,cost|A,P,1|A,Q,9|P,B,8|B,Q,2"}, "row 4: its customer is in the column of sites"),
+        ({"site_terms": "Details,Values|site,handling_cost|A,1|B,1"}, "'site_terms' has handling_cost, but is not counted"),
         ({"plants": "name,capacity|F,9"}, "the table 'plants' looks like two echelons"),
     ],
 )  # fmt: skip
@@ -323,3 +333,29 @@ def test_a_list_of_nodes_that_is_read_as_both_kinds_gets_a_warning(tmp_path):
     (tmp_path / "nodes.csv").write_text(nodes.replace("|", "\n"))
     [doubt] = warnings(solved(tmp_path, map="sites=nodes,customers=nodes"))
     assert "both a site and a customer, whatever 'type' says" in doubt
+
+
+def test_a_column_is_named_as_unused_though_the_other_way_round_would_use_it(tmp_path):
+    tables = {"sites": "id,rent|1,5|2,5", "customers": "id|1|2|3"}
+    run = solved(folder(tmp_path, tables | {"costs": "Customer,1,2,3|1,1,50,7|2,2,60,7|3,2,60,7"}))
+    assert (run.objective, "not used: 3 in costs" in run.notes) == (10, True)
+
+
+def test_series_go_by_their_labels():
+    tables = {
+        "fixed_cost": pd.Series([100, 120], ["A", "B"]),
+        "capacity": pd.Series([70, 10], ["B", "A"]),
+        "demand": pd.Series([10, 20], ["P", "Q"]),
+        "costs": pd.DataFrame([[8, 2], [1, 9]], ["B", "A"], ["P", "Q"]),
+    }
+    assert solved(tables, "cflp").objective == 130
+
+
+def test_a_standard_deviation_does_not_pass_for_the_variance(cli, tmp_path):
+    cli("template drdrp net")
+    customers = tmp_path / "net" / "customers.csv"
+    customers.write_text(customers.read_text().replace("variance", "Std dev"))
+    with pytest.raises(mhbench.InputError, match="add it, as the square of 'Std dev'"):
+        solved(tmp_path / "net", "drdrp")
+    [doubt] = warnings(solved(tmp_path / "net", "drdrp", map="customers.variance=Std dev"))
+    assert "the square of a standard deviation" in doubt

@@ -141,7 +141,8 @@ class Catalogue:
         free += [x for x in self.all_input() if x not in self.unused]  # One table may be both.
         return InputError(
             f"{self.where} has no {wanted}; its other tables: {quoted(names, 20) or 'none'}. "
-            f"Say which holds the {role}: {offer(role, map(self.spelt, free), 'TABLE')}"
+            f"Say which holds the {role}: "
+            + offer(role, map(self.spelt, free or self.all_input()), "TABLE")
         )
 
     def question(self, role: str, found: Sequence[Source]) -> InputError:

@@ -63,6 +63,7 @@ def _content(name: str, table: Any) -> Any:
         table = {column: [row.get(column) for row in table] for column in headers}
     try:
         if isinstance(table, Mapping):
+            table = _aligned(name, table)
             columns = [np.asarray(column, dtype=object).tolist() for column in table.values()]
             return _named(name, [list(table), *map(list, zip(*columns, strict=True))])
         array = np.array(table, dtype=float)
@@ -75,6 +76,22 @@ def _content(name: str, table: Any) -> Any:
     if (array < 0).any():
         raise InputError(f"{name} has a negative number")
     return np.where(np.isnan(array), np.inf, array)
+
+
+def _aligned(name: str, table: Mapping[Any, Any]) -> Mapping[Any, Any]:
+    """Series that are labelled with text go by their labels, which also name the places."""
+    series = {column: x for column, x in table.items() if hasattr(x, "reindex") and x.ndim == 1}
+    series = {column: x for column, x in series.items() if all(isinstance(k, str) for k in x.index)}
+    if not series or name not in _BY_PLACE:
+        return table
+    labels = next(iter(series.values())).index
+    if any(sorted(x.index) != sorted(labels) for x in series.values()):
+        raise ValueError("its series have different labels")
+    moved = {
+        column: x.reindex(labels) for column, x in series.items() if not x.index.equals(labels)
+    }
+    named = set(map(key, table)) & set(map(key, labels_of(name[:-1])))
+    return {**table, **moved} | ({} if named else {"name": list(labels)})
 
 
 def _named(name: str, rows: list[list[Any]]) -> list[list[Any]]:

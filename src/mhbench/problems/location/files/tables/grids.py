@@ -47,6 +47,7 @@ class GridReader:
         if is_array(source):
             return self._array(source, measure)
         found, faults, headings = {}, [], headings_of(source)
+        before, used = set(source.used), {}
         for kind in self._kinds:
             names = self._ends[OPPOSITE[kind]]
             spares = [] if any(x.among(headings) for x in names.labels) else names.spares
@@ -58,13 +59,18 @@ class GridReader:
                     continue
                 try:
                     found[kind] = self._grid(sheet, kind, across, measure)
+                    used[id(found[kind])] = set(source.used)
                     break
                 except InputError as error:
                     # With few places, a row of data may have been taken for the header.
                     faults.append((int(not self._names_rows(sheet, kind)), error))
+                finally:
+                    source.used.intersection_update(before)
         if not found:
             raise min(faults, key=lambda fault: fault[0])[1]
-        return self._either(source, found, measure)
+        chosen = self._either(source, found, measure)
+        source.used.update(used[id(chosen)])  # Not those of a way round that was only tried.
+        return chosen
 
     def _names_rows(self, sheet: Sheet, kind: str) -> bool:
         texts = sheet.texts_of(sheet.indices()[:NAMES_WITHIN])

@@ -1,10 +1,9 @@
 """Knows the headers of what the models leave out, so that nobody takes it to be included."""
 
-import re
 from collections.abc import Iterable
 
 from mhbench.core.text import listing
-from mhbench.problems.location.files.tables.vocabulary import words_in
+from mhbench.problems.location.files.tables.vocabulary import says
 
 _AMOUNT = "throughput|volume|load|flow|capacity|cap|utili[sz]ation|demand|production|output|level"
 _LIMITS = {
@@ -19,8 +18,9 @@ _LIMITS = {
 
 def limit_in(header: str) -> str | None:
     """What a column or a table of this name seems to ask for, if no model has that."""
-    words = " ".join(words_in(header))
-    return next((limit for limit, marks in _LIMITS.items() if re.search(marks, words)), None)
+    if says(r"\b(manager|contact|phone|no|number)$", header):
+        return None
+    return next((limit for limit, marks in _LIMITS.items() if says(marks, header)), None)
 
 
 def as_a_limit(headers: Iterable[str]) -> str:

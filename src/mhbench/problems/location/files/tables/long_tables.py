@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mhbench.core.errors import InputError
+from mhbench.core.notes import warning
 from mhbench.core.text import folded
 from mhbench.problems.location.files.tables import columns
 from mhbench.problems.location.files.tables.grids import side_in
@@ -170,7 +171,8 @@ class LongReader:
         theirs = [columns.spelt(sheet, at) for at in found]
         left = f". Not used: {quoted(theirs)}{as_a_limit(headings)}" * bool(found)
         raise InputError(
-            f"{sheet.where_header}: missing column {measure!r}{left}. Say which it is: "
+            f"{sheet.where_header}: missing column {measure!r}{left}. If this is no table of "
+            f"{self._role}, map {self._role} to nothing. Otherwise say which it is: "
             + offer(f"{self._role}.{measure}", theirs)
         )
 
@@ -185,6 +187,7 @@ class LongReader:
             if (places[kind] < 0).any()
         ]
         known = (places["site"] >= 0) & (places["customer"] >= 0)
+        remarks += _turned_round(sheet, texts, labels, places, known)
         sheet.skip(np.flatnonzero(~known).tolist())
         shape = tuple(len(each.shown) for each in self._ends.values())
         flat, values = np.ravel_multi_index([x[known] for x in places.values()], shape), {}
@@ -238,6 +241,27 @@ def _headers(kind: str) -> list[str]:
     """The usual ones for one end of a pairing."""
     other = labels_of(OPPOSITE[kind])
     return [x for x in labels_of(kind) if x not in other] + ["from" if kind == "site" else "to"]
+
+
+def _turned_round(
+    sheet: Sheet,
+    texts: Mapping[str, list[str]],
+    labels: Mapping[str, Labels],
+    places: Mapping[str, Array],
+    known: Array,
+) -> list[str]:
+    """A warning, if some row has its two ends swapped, and no other row gives that pairing."""
+    if known.all():
+        return []
+    listed = set(
+        zip(places["site"][known].tolist(), places["customer"][known].tolist(), strict=True)
+    )
+    for row in np.flatnonzero(~known).tolist():
+        pair = tuple(labels[kind].place(texts[OPPOSITE[kind]][row]) for kind in labels)
+        if min(pair) >= 0 and pair not in listed:
+            fault = "its customer is in the column of sites, so this pairing is not read"
+            return [warning(f"{sheet.where(row)}: {fault}")]
+    return []
 
 
 def _strangers(way: Sequence[_End]) -> int:

@@ -16,7 +16,11 @@ from mhbench.problems.location.files.tables.limits import as_a_limit
 from mhbench.problems.location.files.tables.mapping import offer
 from mhbench.problems.location.files.tables.names import Names
 from mhbench.problems.location.files.tables.place_column import PlaceColumn
-from mhbench.problems.location.files.tables.units import is_for_a_period, without_units
+from mhbench.problems.location.files.tables.units import (
+    is_deviation,
+    is_for_a_period,
+    without_units,
+)
 from mhbench.problems.location.files.tables.vocabulary import (
     OPTIONAL,
     TABLES,
@@ -218,6 +222,8 @@ class Places:
     def question(self, ours: str) -> str:
         """The end of a message about a column that is missing."""
         found = columns.likeliest_first(ours, self.candidates())
+        if ours == "variance" and (spreads := [x for x in found if is_deviation(x.heading)]):
+            return f"; add it, as the square of {columns.described(spreads)}"
         if not found:
             return f"; add it, or say which it is: {offer(f'{self.role}.{ours}', ())}"
         return (
@@ -253,8 +259,8 @@ class Places:
         column.sheet.learn_decimal_mark([x.at for x in beside if x.ours not in _TEXT_COLUMNS])
         return column.numbers(blank, least)
 
-    def joined_sources(self) -> list[Source]:
-        return [table.sheet.source for table in self._tables]
+    def old_copies(self) -> list[Source]:
+        return [table.sheet.source for table in self._tables if table.rival]
 
     def certain_tables(self) -> list[str]:
         return [table.sheet.source.name for table in self._tables if table.certain]

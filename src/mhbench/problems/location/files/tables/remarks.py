@@ -2,15 +2,21 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
+from mhbench.core.notes import warning
 from mhbench.core.text import listing
-from mhbench.problems.location.files.tables import columns, doubts, uncounted
+from mhbench.problems.location.files.tables import columns, doubts, pair_doubts, uncounted
 from mhbench.problems.location.files.tables.catalogue import Catalogue
+from mhbench.problems.location.files.tables.columns import Candidate
+from mhbench.problems.location.files.tables.joins import Joined
+from mhbench.problems.location.files.tables.pairs import Pairs
 from mhbench.problems.location.files.tables.places import Places
 from mhbench.problems.location.files.tables.transport import Transport
-from mhbench.problems.location.files.tables.units import disagreements
+from mhbench.problems.location.files.tables.units import disagreements, is_deviation, units_in
 from mhbench.problems.location.files.tables.vocabulary import AXES, OPTIONAL
 from mhbench.problems.location.instance import STOCK
+from mhbench.reading.sheets import Sheet
 
 
 @dataclass(frozen=True)
@@ -37,10 +43,13 @@ class Remarks:
         no_costs = money and not self.transport.basis
         if money:
             yield from doubts.on_fixed_costs(sites, self.catalogue)
-        yield from doubts.on_pairings(self.transport, self.catalogue, no_costs, straight_lines)
+        yield from pair_doubts.on_pairings(self.transport, self.catalogue, no_costs, straight_lines)
         if no_costs and "costs" not in self.catalogue.told:
-            yield from doubts.on_costs_among_places(customers, sites)
-            yield from doubts.on_costs_among_places(sites, customers)
+            yield from pair_doubts.on_costs_among_places(customers, sites)
+            yield from pair_doubts.on_costs_among_places(sites, customers)
+        if no_costs:
+            yield from pair_doubts.on_rates(self.transport, self.catalogue, self._unread)
+        yield from pair_doubts.on_gaps(self.transport)
         yield from doubts.on_one_table(sites, customers)
 
     def _units(self) -> Iterator[str]:
@@ -50,16 +59,40 @@ class Remarks:
             for ours, column in places.found.items()
             if ours not in AXES
         }
+        for places, ours in ((self.sites, "fixed_cost"), (self.customers, "demand")):
+            # A title speaks of a table's main column, unless that has a period of its own.
+            if ours in headers and not units_in(headers[ours][0]).period:
+                title = places.found[ours].sheet.caption().strip()
+                headers[ours] = (f"{title}: " if title else "") + headers[ours][0], headers[ours][1]
+        if "variance" in headers and is_deviation(heading := headers["variance"][0]):
+            yield warning(
+                f"{heading!r} is read as the variance, which is the square of a standard deviation"
+            )
         if measure := self.transport.basis:
             ours = "unit_cost" if self.transport.said_basis == "unit" else "cost"
             headers[ours] = self.transport.heading(measure), self.transport.tables[measure][0].name
-        return disagreements(headers)
+        yield from disagreements(headers)
+
+    @cached_property
+    def _joined(self) -> list[Joined]:
+        return [table for x in (self.sites, self.customers) for table in x.used_tables()]
+
+    @cached_property
+    def _paired(self) -> list[Pairs]:
+        return list(dict(self.transport.tables.values()).values())
+
+    @cached_property
+    def _sheets(self) -> list[Sheet]:
+        return [x.sheet for x in self._joined] + [
+            x.sheet for x in self._paired if x.sheet is not None
+        ]
+
+    @cached_property
+    def _unread(self) -> list[Candidate]:
+        return list(dict.fromkeys(x for sheet in self._sheets for x in columns.unread(sheet)))
 
     def _what_is_left(self) -> Iterator[str]:
-        joined = [table for x in (self.sites, self.customers) for table in x.used_tables()]
-        paired = dict(self.transport.tables.values()).values()
-        sheets = [x.sheet for x in joined] + [x.sheet for x in paired if x.sheet is not None]
-        unread = list(dict.fromkeys(x for sheet in sheets for x in columns.unread(sheet)))
+        joined, paired, sheets, unread = self._joined, self._paired, self._sheets, self._unread
         for table in dict.fromkeys(x.table for x in unread):
             own = (x for x in unread if x.table == table)
             names = [x.heading or f"unnamed column {x.theirs[1:]}" for x in own]

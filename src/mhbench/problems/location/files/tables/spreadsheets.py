@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mhbench.core.errors import InputError
-from mhbench.problems.location.files.tables import doubts
+from mhbench.problems.location.files.tables import doubts, pair_doubts
 from mhbench.problems.location.files.tables.catalogue import Catalogue
 from mhbench.problems.location.files.tables.mapping import offer, parse_map
 from mhbench.problems.location.files.tables.places import Places
@@ -94,7 +94,7 @@ class _Reader:
         self._take_columns()
         need = self._need_for_positions()
         if need and not (has_positions(sites) and has_positions(customers)):
-            doubts.ask_for_pairings(self._transport, self._catalogue)
+            pair_doubts.ask_for_pairings(self._transport, self._catalogue)
         positions = read_positions(sites, customers, need, self._notes)
         demand = self._numbers(customers, "demand", np.ones(len(customers.sheet)))
         given = self._transport.distances()

@@ -26,15 +26,15 @@ def on_optional_columns(
 ) -> Iterator[str]:
     """Columns that seem to be one of the `optional` ones, which was not read."""
     missing = [x for x in optional if x not in places.found and x not in places.told]
-    unread, joined = places.unread(rivals_too=False), places.joined_sources()
-    free = [x for x in catalogue.others() if not (x.hidden or catalogue.is_spare(x) or x in joined)]
+    unread, copies = places.unread(rivals_too=False), places.old_copies()
+    free = [x for x in catalogue.others() if not (x.hidden or catalogue.is_spare(x) or x in copies)]
     for ours in missing:
         if found := [x for x in unread if _looks_like(ours, x)]:
             yield warning(
                 f"{described(found)} is not counted; if it is the {ours}, give "
                 + offer(f"{places.role}.{ours}", (x.theirs for x in found))
             )
-        for source in free:
+        for source in () if found else free:
             if key(ours) in {key(x).removesuffix("s") for x in (source.name, *words_of(source))}:
                 yield warning(
                     f"{source.name!r} has {ours}, but is not counted, since it does not have one "

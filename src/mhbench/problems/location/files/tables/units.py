@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from mhbench.core.notes import warning
-from mhbench.problems.location.files.tables.vocabulary import mentions, words_in
+from mhbench.problems.location.files.tables.vocabulary import mentions, says, words_in
 
 
 def _spellings(**units: str) -> dict[str, str]:
@@ -115,6 +115,10 @@ def is_for_a_period(header: str) -> bool:
     """Whether it is a sum for a year or a month, and no price for each unit."""
     units = units_in(header)
     return bool(units.period) and not units.per
+
+
+def is_deviation(header: str) -> bool:
+    return says(r"\b(sd|std|stdev|stddev|sigma|σ|deviation|dev)\b", header)
 
 
 def is_priced(header: str) -> bool:
