@@ -116,11 +116,14 @@ def side_by_side(
     header or the first one, or has rows where this one has none.
     """
     gaps = {at for at, cell in enumerate(header) if not clean(cell)}
+    blocks = _blocks(len(header), gaps)
     for _, cells in rows():
-        gaps -= {at for at in gaps if clean(cells[at])}
-        if len(_blocks(len(header), gaps)) < 2:
+        if filled := {at for at in gaps if clean(cells[at])}:
+            gaps -= filled
+            blocks = _blocks(len(header), gaps)
+        if len(blocks) < 2:
             return None
-    blocks, groups = _blocks(len(header), gaps), [set(map(key, group)) for group in required]
+    groups = [set(map(key, group)) for group in required]
     keys = [{key(header[at]) for at in block} for block in blocks]
     fitting = [x for x, own in zip(blocks, keys, strict=True) if all(own & g for g in groups)]
     if not fitting or len(blocks) < 2:

@@ -24,6 +24,7 @@ from mhbench.core.text import listing
 from mhbench.reading.public_sets import PublicCases, read_recognising
 from mhbench.reading.references import FILE_OPTIONS, read_references
 from mhbench.reading.scripts import find_problem, from_file
+from mhbench.reading.workbook import CSV_FILES
 
 _NOT_INSTANCES = {".md", ".csv", ".tsv", ".html", ".toml", ".sqlite", ".pdf", ".png", ".py"}
 _NOT_INSTANCES |= {".opt", ".tour", ".sqlite-wal", ".sqlite-shm", ".sqlite-journal", ".waiting"}
@@ -296,7 +297,7 @@ def _instances_in(path: Path, problem: Problem) -> list[Path]:
         entries = sorted(path.iterdir(), key=_natural)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
-    sheets = {entry.stem.lower() for entry in entries if entry.suffix.lower() in (".csv", ".tsv")}
+    sheets = {entry.stem.lower() for entry in entries if entry.suffix.lower() in CSV_FILES}
     files = list(filter(_wanted, entries))
     if sheets and (not files or sheets & sheet_names(problem)[0]):
         return [path]

@@ -2,13 +2,11 @@
 
 import dataclasses
 import math
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from mhbench.core.text import listing
-from mhbench.problems.location.instance import STOCK, Array, Network, Reduction, as_stated
+from mhbench.problems.location.instance import STOCK, Array, Network, Reduction, as_stated, names_in
 
 _ROUNDING = 1 + 1e-9
 _MOST_PAIRS = 2_000_000
@@ -45,7 +43,7 @@ def _obligations(network: Network) -> Network:
 
 def _closures(network: Network) -> str:
     closed = as_stated(network).closed
-    return "" if closed is None else f", with {_names(network.site_name, closed)} closed"
+    return "" if closed is None else f", with {names_in(network.site_name, closed)} closed"
 
 
 def _reason(network: Network, split: bool) -> str | None:
@@ -53,12 +51,12 @@ def _reason(network: Network, split: bool) -> str | None:
     kept = np.zeros(network.sites, bool) if network.must_open is None else network.must_open
     most = network.open_sites[1] if network.open_sites else network.sites
     if kept.sum() > most:
-        return f"{_names(network.site_name, kept)} must be open, but only {most} may be"
+        return f"{names_in(network.site_name, kept)} must be open, but only {most} may be"
     if not network.customers:
         return None
     if (lost := ~allowed.any(axis=0)).any():
         near = "" if network.max_distance is None else f" within {network.max_distance:g}"
-        return f"no site{near} is allowed to serve {_names(network.customer_name, lost)}"
+        return f"no site{near} is allowed to serve {names_in(network.customer_name, lost)}"
     return (
         _stock(network, allowed)
         or _capacity(network, allowed, split)
@@ -82,10 +80,6 @@ def what_binds(network: Network, split: bool) -> str:
     return f"{listing(rules)} cannot all be kept{closures}" if len(rules) > 1 else ""
 
 
-def _names(name: Callable[[int], str], mask: Any) -> str:
-    return listing([name(index) for index, chosen in enumerate(mask) if chosen])
-
-
 def _stock(network: Network, allowed: Array) -> str | None:
     if (stock := network.inventory) is None:
         return None
@@ -99,8 +93,10 @@ def _stock(network: Network, allowed: Array) -> str | None:
     if stock.variance.sum() > limit[usable].sum():
         return "the sites together cannot store the safety stock that all customers need"
     if (crowd := _overfull(allowed, stock.variance, np.maximum(limit, 0.0))) is not None:
-        sites = _names(network.site_name, allowed[:, crowd].any(axis=1))
-        return f"the safety stock of {_names(network.customer_name, crowd)} does not fit in {sites}"
+        sites = names_in(network.site_name, allowed[:, crowd].any(axis=1))
+        return (
+            f"the safety stock of {names_in(network.customer_name, crowd)} does not fit in {sites}"
+        )
     return None
 
 
@@ -125,8 +121,8 @@ def _capacity(network: Network, allowed: Array, split: bool) -> str | None:
         return None
     sites = allowed[:, crowd].any(axis=1)
     return (
-        f"{_names(network.customer_name, crowd)} need {demand[crowd].sum():,.10g}, and may use "
-        f"only {_names(network.site_name, sites)}, which hold{'s' * int(sites.sum() == 1)} "
+        f"{names_in(network.customer_name, crowd)} need {demand[crowd].sum():,.10g}, and may use "
+        f"only {names_in(network.site_name, sites)}, which hold{'s' * int(sites.sum() == 1)} "
         f"{capacity[sites].sum():,.10g}"
     )
 

@@ -1,11 +1,13 @@
 """The data of a facility location problem."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from numpy.typing import NDArray
 
 from mhbench.core.errors import InputError
+from mhbench.core.text import listing
 
 Array = NDArray[Any]
 
@@ -112,6 +114,11 @@ def as_stated(network: Network) -> Scenario:
     if isinstance(network, Reduction):
         return network.stated
     return network if isinstance(network, Scenario) else Scenario(**vars(network))
+
+
+def names_in(name: Callable[[int], str], mask: Any) -> str:
+    """The sites or the customers that a mask marks, for a message."""
+    return listing(list(map(name, mask.nonzero()[0].tolist())))
 
 
 def check_size(where: object, sites: int, customers: int) -> None:

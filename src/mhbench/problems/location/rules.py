@@ -11,7 +11,7 @@ import numpy as np
 from mhbench.core.errors import InputError
 from mhbench.core.text import folded, listing
 from mhbench.problems.location.distances import distances_in, is_within
-from mhbench.problems.location.instance import Array, Network, Scenario
+from mhbench.problems.location.instance import Array, Network, Scenario, names_in
 
 _Network = TypeVar("_Network", bound=Network)
 
@@ -101,8 +101,8 @@ def _consistent(scenario: Scenario) -> Scenario:
     kept, closed, available = scenario.must_open, scenario.closed, available_sites(scenario)
     if kept is not None and closed is not None and (kept & closed).any():
         raise InputError(
-            f"--close names {_names(scenario, kept & closed)}, which --open or the column "
-            "must_open keeps open"
+            f"--close names {names_in(scenario.site_name, kept & closed)}, which --open or the "
+            "column must_open keeps open"
         )
     if not available:
         raise InputError("--close leaves no site that may open")
@@ -151,17 +151,13 @@ def within_distance(network: _Network, distance: Array, limit: float) -> _Networ
     return dataclasses.replace(network, cost=cost, max_distance=float(limit))
 
 
-def _names(network: Network, mask: Array) -> str:
-    return listing([network.site_name(site) for site in mask.nonzero()[0].tolist()])
-
-
 def in_words(scenario: Scenario) -> list[str]:
     """Each rule that it has."""
     rules = []
     if scenario.must_open is not None:
-        rules.append(f"{_names(scenario, scenario.must_open)} must be open")
+        rules.append(f"{names_in(scenario.site_name, scenario.must_open)} must be open")
     if scenario.closed is not None:
-        rules.append(f"{_names(scenario, scenario.closed)} may not be open")
+        rules.append(f"{names_in(scenario.site_name, scenario.closed)} may not be open")
     if scenario.open_sites is not None:
         least, most = scenario.open_sites
         rules.append(f"open sites: {f'exactly {most}' if least == most else f'{least} to {most}'}")

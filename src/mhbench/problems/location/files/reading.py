@@ -18,7 +18,7 @@ from mhbench.problems.location.files.tables.spreadsheets import read_spreadsheet
 from mhbench.problems.location.instance import MOST_PAIRS, Network, Scenario, as_stated
 from mhbench.problems.location.reduction import is_intact, reduced
 from mhbench.problems.location.suites.known import with_reference
-from mhbench.reading.workbook import sources_in
+from mhbench.reading.workbook import WORKBOOKS, sources_in
 
 _SERVICE = ("service_level", "z_alpha", "z_beta")
 _WHAT_IF = ("scale_demand", "unserved_cost", "cover_within")
@@ -32,7 +32,7 @@ class _OfScenario(Note):
 
 
 def read(problem: str, path: Path, options: Mapping[str, Any]) -> Case:
-    sheets = path.is_dir() or path.suffix.lower() in (".xlsx", ".xlsm")
+    sheets = path.is_dir() or path.suffix.lower() in WORKBOOKS
     if path.suffix.lower() in (".csv", ".xls", ".ods") and not sheets:
         raise InputError(
             f"{path}: give the folder that holds sites.csv and customers.csv, or an xlsx workbook"
